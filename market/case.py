@@ -1,0 +1,212 @@
+"""A case: the grid, its generators and its load-serving entities (LSEs).
+
+Power is in MW, prices in $/MWh and costs in $/h. A field that may vary by period takes one number or a
+sequence with one number per period.
+"""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from .arrays import Floats, Ints
+from .validation import Count, Finite, InputError, NonNegative, Positive, Share, record
+
+Bus = int | str
+Limit = Annotated[float, Field(gt=0)]
+
+_BY_PERIOD = BeforeValidator(lambda value: (value,) if np.isscalar(value) else value)
+Series = Annotated[tuple[Finite, ...], Field(min_length=1), _BY_PERIOD]
+NonNegativeSeries = Annotated[tuple[NonNegative, ...], Field(min_length=1), _BY_PERIOD]
+ShareSeries = Annotated[tuple[Share, ...], Field(min_length=1), _BY_PERIOD]
+
+
+@record
+class Generator:
+    """A unit whose output `p` costs `constant + linear*p + quadratic*p**2`.
+
+    Each of `steps` is a pair (MW, price): from that output on, the price takes the place of `linear` in
+    the marginal cost. `availability` is the share of `capacity` on hand, by period. Units that name the
+    same `firm` have one owner. The fields from `startup_cost` on matter to unit commitment alone: ramps
+    are in MW per period and minimum times in periods.
+    """
+
+    name: str
+    bus: Bus
+    capacity: Finite
+    minimum: Finite = 0.0
+    linear: Finite
+    quadratic: NonNegative = 0.0
+    constant: Finite = 0.0
+    steps: tuple[tuple[Finite, Finite], ...] = ()
+    availability: ShareSeries = (1.0,)
+    firm: str | None = None
+    startup_cost: NonNegative = 0.0
+    shutdown_cost: NonNegative = 0.0
+    ramp_up: Limit = math.inf
+    ramp_down: Limit = math.inf
+    min_up: Count = 1
+    min_down: Count = 1
+
+    def __post_init__(self) -> None:
+        _check_range(self.minimum, self.capacity)
+        for (start, price), (next_start, next_price) in itertools.pairwise(
+            [(-math.inf, self.linear), *self.steps]
+        ):
+            if next_start <= start or next_price < price:
+                raise InputError(
+                    f"steps must rise in MW and must not fall in price, but ({next_start:g}, {next_price:g}) "
+                    f"follows a price of {price:g}"
+                )
+
+
+@record
+class Lse:
+    """A buyer of a fixed `load`, and of up to `limit` more that is worth `linear*q - quadratic*q**2`.
+
+    Every number may vary by period. A negative load is a fixed injection.
+    """
+
+    name: str
+    bus: Bus
+    load: Series = (0.0,)
+    linear: Series = (0.0,)
+    quadratic: NonNegativeSeries = (0.0,)
+    limit: NonNegativeSeries = (0.0,)
+
+
+@record
+class Line:
+    """An AC line or transformer: `reactance` per unit (times any tap ratio), `shift` in degrees."""
+
+    from_bus: Bus
+    to_bus: Bus
+    reactance: Finite
+    limit: Limit = math.inf
+    shift: Finite = 0.0
+
+    def __post_init__(self) -> None:
+        if self.reactance == 0:
+            raise InputError("reactance must not be 0")
+        if self.from_bus == self.to_bus:
+            raise InputError(f"both ends are at bus {self.from_bus}")
+
+
+@record
+class DcLine:
+    """A controllable link: it takes `p` at one end and delivers `p - fixed_loss - loss_rate*p`."""
+
+    from_bus: Bus
+    to_bus: Bus
+    capacity: Finite
+    minimum: Finite = 0.0
+    fixed_loss: Finite = 0.0
+    loss_rate: Annotated[float, Field(ge=0, lt=1)] = 0.0
+
+    def __post_init__(self) -> None:
+        _check_range(self.minimum, self.capacity)
+
+
+@record
+class Case:
+    """Everything that a market needs to clear. Change one with `dataclasses.replace`.
+
+    `reserve` is the margin over load that unit commitment must keep, as a share of load.
+    """
+
+    name: str
+    buses: Annotated[tuple[Bus, ...], Field(min_length=1)]
+    generators: Annotated[tuple[Generator, ...], Field(min_length=1)]
+    lses: tuple[Lse, ...] = ()
+    lines: tuple[Line, ...] = ()
+    dc_lines: tuple[DcLine, ...] = ()
+    base_mva: Positive = 100.0
+    value_of_lost_load: Finite = 10_000.0
+    price_floor: Finite = -10_000.0
+    reserve: NonNegative = 0.0
+
+    def __post_init__(self) -> None:
+        if self.price_floor >= self.value_of_lost_load:
+            raise InputError("price_floor must be below value_of_lost_load")
+        _check_unique("bus", self.buses)
+        _check_unique("generator", (unit.name for unit in self.generators))
+        _check_unique("LSE", (lse.name for lse in self.lses))
+        for place, bus in self._connections():
+            if bus not in self._position:
+                raise InputError(f"{place} is at bus {bus!r}, which is not among the buses")
+        for place, series in self._series():
+            if len(series) not in (1, self.periods):
+                raise InputError(f"{place} has {len(series)} periods, but others have {self.periods}")
+
+    def __repr__(self) -> str:
+        return (
+            f"<Case {self.name!r}: {len(self.buses)} buses, {len(self.lines)} lines, "
+            f"{len(self.generators)} generators, {len(self.lses)} LSEs, {self.periods} periods>"
+        )
+
+    @cached_property
+    def periods(self) -> int:
+        return max(len(series) for _, series in self._series())
+
+    def positions(self, buses: Iterable[Bus]) -> Ints:
+        """Where each of `buses` stands along the bus axis of a result."""
+        try:
+            return np.array([self._position[bus] for bus in buses], dtype=np.int64)
+        except KeyError as error:
+            raise InputError(f"case {self.name!r} has no bus {error.args[0]!r}") from None
+
+    @cached_property
+    def generator_bus(self) -> Ints:
+        """The position of each generator's bus."""
+        return self.positions(unit.bus for unit in self.generators)
+
+    @cached_property
+    def lse_bus(self) -> Ints:
+        """The position of each LSE's bus."""
+        return self.positions(lse.bus for lse in self.lses)
+
+    @cached_property
+    def _position(self) -> dict[Bus, int]:
+        return {bus: position for position, bus in enumerate(self.buses)}
+
+    def _connections(self) -> Iterable[tuple[str, Bus]]:
+        yield from ((f"generator {unit.name!r}", unit.bus) for unit in self.generators)
+        yield from ((f"LSE {lse.name!r}", lse.bus) for lse in self.lses)
+        for kind, lines in (("line", self.lines), ("DC line", self.dc_lines)):
+            for number, line in enumerate(lines, start=1):
+                yield from ((f"one end of {kind} {number}", bus) for bus in (line.from_bus, line.to_bus))
+
+    def _series(self) -> Iterable[tuple[str, tuple[float, ...]]]:
+        yield from ((f"availability of {unit.name!r}", unit.availability) for unit in self.generators)
+        for lse, field in itertools.product(self.lses, ("load", "linear", "quadratic", "limit")):
+            yield f"{field} of LSE {lse.name!r}", getattr(lse, field)
+
+
+def column(records: Iterable[Any], field: str) -> Floats:
+    """One number from each record, as an array."""
+    return np.array([getattr(each, field) for each in records], dtype=np.float64)
+
+
+def by_period(records: Iterable[Any], field: str) -> Floats:
+    """One series from each record, as a (periods or 1, records) array."""
+    series = [getattr(each, field) for each in records]
+    table = np.empty((max(map(len, series), default=1), len(series)))
+    for position, values in enumerate(series):
+        table[:, position] = values
+    return table
+
+
+def _check_range(minimum: float, capacity: float) -> None:
+    if minimum > capacity:
+        raise InputError(f"minimum {minimum:g} is above capacity {capacity:g}")
+
+
+def _check_unique(kind: str, names: Iterable[Bus]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"{kind} {name!r} appears {count} times")
