@@ -58,7 +58,7 @@ def explain(error: ValueError) -> str:
 @dataclass_transform(kw_only_default=True, frozen_default=True)
 def record(cls: type[T]) -> type[T]:
     """Make a frozen, keyword-only dataclass that checks its fields and raises `InputError`."""
-    config = pydantic.ConfigDict(arbitrary_types_allowed=True, defer_build=True)
+    config = pydantic.ConfigDict(arbitrary_types_allowed=True, extra="forbid")
     checked: Any = pydantic.dataclasses.dataclass(cls, frozen=True, kw_only=True, config=config)
     names = [field.name for field in dataclasses.fields(checked)]
     validate = checked.__init__
