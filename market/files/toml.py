@@ -1,0 +1,77 @@
+"""TOML files, their format version, and our own case format."""
+
+import dataclasses
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from ..case import Case, DcLine, Generator, Line, Lse
+from ..validation import InputError, check_known
+from .errors import located
+from .text import FilePath, read_text
+
+CASE_FORMAT = 1
+
+_TABLES = {"generators": Generator, "lses": Lse, "lines": Line, "dc_lines": DcLine}
+_TEXT_KEYS = {"name", "firm", "bus", "buses", "from_bus", "to_bus"}
+
+
+def read_toml(path: FilePath, *, newest_format: int | None = None) -> dict[str, Any]:
+    """A TOML file as a dict. With `newest_format`, its `format` key is checked and removed."""
+    text = read_text(path)
+    with located(path):
+        try:
+            fields = tomllib.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"this is not valid TOML: {error}") from None
+        if newest_format is not None:
+            check_format(fields.pop("format", None), newest_format)
+    return fields
+
+
+def check_format(version: object, newest: int) -> None:
+    """Refuse a format version that is missing (None), malformed or newer than `newest`."""
+    if version is None:
+        raise InputError(f"the format version is missing; put `format = {newest}` on the first line")
+    if type(version) is not int or version < 1:
+        raise InputError(f"format should be a whole number such as {newest}, got {version!r:.60}")
+    if version > newest:
+        raise InputError(f"format {version} is newer than this gridbid reads ({newest}); upgrade gridbid")
+
+
+def read_toml_case(path: FilePath) -> Case:
+    fields = read_toml(path, newest_format=CASE_FORMAT)
+    with located(path):
+        for table, kind in _TABLES.items():
+            if table in fields:
+                fields[table] = _records(table, kind, fields[table])
+        return _record(Case, {"name": Path(path).stem, **fields})
+
+
+def _records(table: str, kind: type, entries: object) -> list[Any]:
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise InputError(f"{table} should be a list of tables; begin each entry with [[{table}]]")
+    records = []
+    for number, entry in enumerate(entries, start=1):
+        name = f" ({entry['name']!r})" if "name" in entry else ""
+        with located(f"{table} entry {number}{name}"):
+            records.append(_record(kind, entry))
+    return records
+
+
+def _record(kind: type, fields: dict[str, Any]) -> Any:
+    check_known("key", fields, [field.name for field in dataclasses.fields(kind)])
+    for key, value in fields.items():
+        _refuse_lookalikes(key, value)
+    return kind(**fields)
+
+
+def _refuse_lookalikes(key: str, value: object) -> None:
+    """Records would take `true` or "12" for a number; in a typed file either is a slip."""
+    if isinstance(value, list):
+        for item in value:
+            _refuse_lookalikes(key, item)
+    elif isinstance(value, bool):
+        raise InputError(f"{key} cannot be {str(value).lower()}")
+    elif isinstance(value, str) and key not in _TEXT_KEYS:
+        raise InputError(f"{key} should be a number without quotes, got {value!r:.60}")
