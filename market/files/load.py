@@ -8,6 +8,7 @@ from typing import Any
 
 from ..case import Case
 from ..validation import InputError, check_known, unknown
+from .ames import read_ames_case
 from .matpower import case_from_matrices, read_m_case, read_mat_case
 from .text import FilePath
 from .toml import read_toml_case
@@ -15,7 +16,7 @@ from .toml import read_toml_case
 CaseSource = Case | FilePath | Mapping[str, Any]
 
 _BUILT_IN = Path(__file__).parent.parent / "cases"
-_READERS = {".toml": read_toml_case, ".m": read_m_case, ".mat": read_mat_case}
+_READERS = {".toml": read_toml_case, ".m": read_m_case, ".mat": read_mat_case, ".dat": read_ames_case}
 
 
 def built_in_cases() -> list[str]:
