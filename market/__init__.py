@@ -1,0 +1,31 @@
+"""Cases, clearing and settlement. Nothing here knows about learning."""
+
+from .case import Case, DcLine, Generator, Line, Lse
+from .clearing import Clearing, clear
+from .files.load import built_in_cases, load_case
+from .highs import ClearingError
+from .market_power import hhi, lerner_index, residual_supply_index
+from .orders import Bids, Offers
+from .settlement import Settlement, settle
+from .validation import InputError
+
+__all__ = [
+    "Bids",
+    "Case",
+    "Clearing",
+    "ClearingError",
+    "DcLine",
+    "Generator",
+    "InputError",
+    "Line",
+    "Lse",
+    "Offers",
+    "Settlement",
+    "built_in_cases",
+    "clear",
+    "hhi",
+    "lerner_index",
+    "load_case",
+    "residual_supply_index",
+    "settle",
+]

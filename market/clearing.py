@@ -1,0 +1,94 @@
+"""Clear a market: maximise reported surplus on a lossless DC grid, and price each bus at its dual."""
+
+from dataclasses import dataclass, field, fields
+
+import numpy as np
+
+from .arrays import Floats
+from .auction import Auction, Outcome, Solver
+from .case import Case
+from .orders import Bids, Offers, complete, demand_curves, dispatch_of, supply_buses, supply_curves, variable_cost
+from .validation import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Clearing:
+    """A cleared market. Arrays lead with a period axis, after a run axis if the orders had one."""
+
+    lmp: Floats  # $/MWh by bus
+    dispatch: Floats  # MW by generator
+    flow: Floats  # MW by line, positive from `from_bus` to `to_bus`
+    cost: Floats  # $/h as offered, constant terms included, shedding and spill not
+    sensitive: Floats  # MW of price-sensitive demand cleared, by LSE
+    shed: Floats  # MW by bus
+    spill: Floats  # MW by bus
+    dc_flow: Floats  # MW sent, by DC line
+    fallbacks: int  # periods that the kernel handed to HiGHS
+    case: Case = field(repr=False)
+    offers: Offers = field(repr=False)
+    bids: Bids = field(repr=False)
+
+    @property
+    def served(self) -> Floats:
+        """MW delivered to each LSE. LSEs at one bus share its shedding in proportion to fixed load."""
+        exposed = np.maximum(np.broadcast_to(self.bids.fixed, self.sensitive.shape), 0)
+        at_bus = np.zeros_like(self.shed)
+        np.add.at(at_bus, (..., self.case.lse_bus), exposed)
+        lost = np.minimum(np.divide(self.shed, at_bus, out=np.zeros_like(at_bus), where=at_bus > 0), 1)
+        return self.bids.fixed + self.sensitive - exposed * lost[..., self.case.lse_bus]
+
+    @property
+    def energy(self) -> Floats:
+        """The energy part of the LMPs in each period: their mean weighted by load served, in $/MWh."""
+        weights = np.maximum(self.served, 0)
+        total = weights.sum(axis=-1)
+        paid = (weights * self.lmp[..., self.case.lse_bus]).sum(axis=-1)
+        return np.divide(paid, total, out=self.lmp.mean(axis=-1), where=total > 0)
+
+    @property
+    def congestion(self) -> Floats:
+        """The rest of each LMP, in $/MWh by bus."""
+        return self.lmp - self.energy[..., None]
+
+
+def clear(case: Case, offers: Offers | None = None, bids: Bids | None = None, *, solver: Solver = "kernel") -> Clearing:
+    """Clear every period of `case`, with truthful offers and the case's own demand unless others are given."""
+    if not isinstance(case, Case):
+        raise InputError(f"clear needs a Case, not {type(case).__name__}; get one from load_case")
+    offers, bids = complete(case, offers, bids)
+    supply, demand = supply_curves(offers), demand_curves(bids)
+    auction = Auction(case, supply_buses(case, supply), case.lse_bus[: demand.shape[-1]], case.lse_bus, solver)
+    shape = _leading_shape(offers, bids)
+    load = np.broadcast_to(bids.fixed, (*(1, *shape)[-2:], len(case.lses))).copy()
+    outcome = auction.clear(supply, demand, load)
+    if len(shape) == 1:
+        outcome = Outcome(*(values[0] for values in outcome))
+    return clearing_of(case, offers, bids, outcome)
+
+
+def clearing_of(case: Case, offers: Offers, bids: Bids, outcome: Outcome) -> Clearing:
+    """The outcome of an auction of `supply_curves(offers)` and `demand_curves(bids)`, by participant."""
+    quantity = outcome.quantity
+    supplies = len(case.generators) * (1 + offers.step_price.shape[-1])
+    curves = quantity.shape[-1] - len(case.dc_lines)
+    dispatch = dispatch_of(quantity, len(case.generators), supplies)
+    no_bids = np.zeros((*quantity.shape[:-1], len(case.lses)))
+    return Clearing(
+        lmp=outcome.lmp,
+        dispatch=dispatch,
+        flow=outcome.flow,
+        cost=(offers.constant + variable_cost(offers, dispatch)).sum(axis=-1),
+        sensitive=0.0 - quantity[..., supplies:curves] if curves > supplies else no_bids,
+        shed=outcome.shed,
+        spill=outcome.spill,
+        dc_flow=quantity[..., curves:],
+        fallbacks=int(outcome.fallbacks.sum()),
+        case=case,
+        offers=offers,
+        bids=bids,
+    )
+
+
+def _leading_shape(offers: Offers, bids: Bids) -> tuple[int, ...]:
+    arrays = [(each.name, getattr(orders, each.name)) for orders in (offers, bids) for each in fields(orders)]
+    return np.broadcast_shapes(*(values.shape[: -2 if name.startswith("step") else -1] for name, values in arrays))

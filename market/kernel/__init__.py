@@ -1,0 +1,1 @@
+"""The compiled clearing kernel. `docs/clearing.md` describes the method."""

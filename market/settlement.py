@@ -1,0 +1,45 @@
+"""Who pays and who is paid, at the LMPs of one clearing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Floats
+from .case import column
+from .clearing import Clearing
+from .orders import true_offers, variable_cost
+
+
+
+@dataclass(frozen=True, eq=False)
+class Settlement:
+    """Money in $ by period. Payments less revenues equal `congestion_rent + spill_charge`."""
+
+    revenue: Floats  # by generator
+    earnings: Floats  # by generator: revenue less true variable cost
+    payment: Floats  # by LSE, for the load that was served
+    congestion_rent: Floats  # what the operator collects on AC and DC lines
+    spill_charge: Floats  # what it collects for disposing of surplus at the price floor
+
+
+def settle(day: Clearing) -> Settlement:
+    """Settle a clearing. Constant costs are left out of earnings: without commitment they are sunk."""
+    case, lmp = day.case, day.lmp
+    revenue = lmp[..., case.generator_bus] * day.dispatch
+    return Settlement(
+        revenue=revenue,
+        earnings=revenue - variable_cost(true_offers(case), day.dispatch),
+        payment=lmp[..., case.lse_bus] * day.served,
+        congestion_rent=_line_rent(day),
+        spill_charge=-(lmp * day.spill).sum(axis=-1),
+    )
+
+
+def _line_rent(day: Clearing) -> Floats:
+    case = day.case
+    lines = (*case.lines, *case.dc_lines)
+    start = day.lmp[..., case.positions(line.from_bus for line in lines)]
+    end = day.lmp[..., case.positions(line.to_bus for line in lines)]
+    sent = np.concatenate([day.flow, day.dc_flow], axis=-1)
+    lost = column(case.dc_lines, "fixed_loss") + column(case.dc_lines, "loss_rate") * day.dc_flow
+    return ((end - start) * sent).sum(axis=-1) - (end[..., len(case.lines) :] * lost).sum(axis=-1)
