@@ -104,10 +104,14 @@ def _split_header(rows: list[Row]) -> tuple[list[str], list[Row]]:
             f"row {rows[first][0]} holds data, but no header comes before it; "
             "add a row that names the columns, and make the first name a word"
         )
-    header = max(above, key=lambda position: (*_header_likeness(sample[position], width), position))
+    likeness = {position: _header_likeness(sample[position], width) for position in above}
+    best = max(likeness.values())
+    *rivals, header = (position for position in above if likeness[position] == best)
+    if rivals:
+        warn(f"taking row {rows[header][0]} for the header, and row {rows[rivals[-1]][0]} for a title")
     # Labels under the header are units or a second heading. Anything else there is data, and must parse.
     start = header + 1
-    while start < first and not any(map(is_value, sample[start])):
+    while start < first and not any(is_value(cell.strip("-")) for cell in sample[start]):
         warn(f"ignoring row {rows[start][0]}, which has no numbers: {', '.join(sample[start]):.60}")
         start += 1
     return sample[header], rows[start:]

@@ -152,7 +152,9 @@ def _days(column: pd.Series, text: pd.Series, date_order: str | None) -> pd.Seri
         readings.append(pd.Series(days[codes], index=text.index))
     best, *others = sorted(readings, key=lambda days: days.isna().sum())
     if best.isna().any():
-        raise cell_error(column, best.isna(), "is not a date like the others; write it as 2024-01-31 13:00")
+        raise cell_error(
+            column, best.isna(), "is not a date; write it as 2024-01-31 13:00, or remove a total or note"
+        )
     for other in others:
         if other.notna().all() and (other != best).any():
             raise cell_error(

@@ -29,8 +29,8 @@ def interval_starts(clock: Clock, timezone: str | None) -> tuple[pd.DatetimeInde
     if clock.offset is not None:
         moments = (shown - _duration(clock.offset)).dt.tz_localize("UTC")
         step = _usual_step(moments)
-        starts = (
-            moments.dt.tz_convert(zone or _zone_with_offsets(moments, clock.offset)) - step * int(clock.ending)
+        starts = moments.dt.tz_convert(zone or _zone_with_offsets(moments, clock.offset)) - step * int(
+            clock.ending
         )
     else:
         step = _usual_step(shown)
