@@ -3,7 +3,6 @@
 The conventions are those of MATPOWER's DC optimal power flow, without angle limits.
 """
 
-import io
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -15,6 +14,7 @@ import numpy as np
 from ..case import Case, DcLine, Generator, Line, Lse
 from ..validation import InputError
 from .errors import located, warn
+from .mat_file import mat_variables
 from .matlab_expression import Matrix, known
 from .matlab_script import INDEX_FUNCTIONS, case_fields
 from .matpower_costs import cost_fields
@@ -61,16 +61,12 @@ def read_m_case(path: FilePath) -> Case:
 
 
 def read_mat_case(path: FilePath) -> Case:
-    from scipy.io import loadmat
-
     data = read_bytes(path)
     with located(path):
-        try:
-            variables = loadmat(io.BytesIO(data), simplify_cells=True)
-        except NotImplementedError:
-            raise InputError("MAT-file version 7.3 is not read; save it with the option '-v7'") from None
-        except Exception as error:  # SciPy has no one type of error for a damaged file.
-            raise InputError(f"this is not a MAT-file, or it is damaged ({error})") from None
+        if data.startswith(b"MATLAB 7.3"):
+            raise InputError("MAT-file version 7.3 is not read; save it with the option '-v7'")
+        if (variables := mat_variables(data)) is None:
+            raise InputError("this is not a MAT-file, or it is damaged")
         cases = {
             name: value for name, value in variables.items() if isinstance(value, dict) and "bus" in value
         }

@@ -29,8 +29,8 @@ def cost_fields(row: Floats) -> dict[str, Any]:
 
 
 def _polynomial(highest_first: Floats) -> dict[str, Any]:
-    constant, linear, quadratic, *higher = [*highest_first[::-1].tolist(), 0.0, 0.0, 0.0]
-    if any(higher):
+    constant, linear, quadratic = np.pad(highest_first[::-1], (0, 3))[:3]
+    if highest_first[:-3].any():
         raise InputError("a polynomial above the second degree cannot be cleared; make it piecewise linear")
     return {"constant": constant, "linear": linear, "quadratic": quadratic}
 

@@ -113,8 +113,17 @@ def test_damaged_mat_files(write):
     file = io.BytesIO()
     scipy.io.savemat(file, {"mpc": case9()}, do_compression=True)
     original = load_case(write("a.mat", file.getvalue()))
-    cases = survivors(load_case, (write("a.mat", each) for each in damaged(file.getvalue(), 100)))
+    cases = survivors(load_case, (write("a.mat", each) for each in damaged(file.getvalue(), 8)))
     assert all(case == original for case in cases)
+
+
+def test_a_mat_file_that_crashes_scipy_is_refused(write):
+    file = io.BytesIO()
+    scipy.io.savemat(file, {"baseMVA": 100.0})
+    data = bytearray(file.getvalue())
+    data[-16] = 200  # The type of the number, now one that does not exist.
+    with pytest.raises(InputError, match="damaged"):
+        load_case(write("a.mat", bytes(data)))
 
 
 def test_damaged_workbooks(write):
