@@ -1,0 +1,5 @@
+"""The `gridbid` command."""
+
+from .app import main
+
+__all__ = ["main"]

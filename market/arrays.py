@@ -1,7 +1,14 @@
-"""Array types shared by the market's modules."""
+"""Array types and helpers shared by the market's modules."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+
+
+def sum_into(groups: Ints, values: Floats, count: int) -> Floats:
+    """Sum the last axis of `values` into `count` groups, such as generators into buses."""
+    totals = np.zeros((count, *values.shape[:-1]))
+    np.add.at(totals, groups, np.moveaxis(values, -1, 0))
+    return np.ascontiguousarray(np.moveaxis(totals, 0, -1))

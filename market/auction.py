@@ -1,15 +1,16 @@
 """The fast way to clear: set up once, then pass arrays that are known to be valid."""
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Ints
+from .arrays import Floats, Ints, sum_into
 from .case import Case
 from .highs import ClearingError, clear_period
-from .kernel.days import clear_days
+from .kernel.days import Days, clear_days
+from .kernel.model import Model, new_model
 from .network import network_of
-from .validation import check_known
+from .validation import InputError, check_known
 
 Solver = Literal["kernel", "highs"]
 
@@ -40,9 +41,11 @@ class Auction:
         check_known("solver", [solver], ("kernel", "highs"))
         self.case, self.solver = case, solver
         self.network = network_of(case)
-        self._grid_fields = tuple(self.network.grid)  # numba dispatches faster on a plain tuple
-        self._curve_bus = np.concatenate([supply_bus, demand_bus]).astype(np.uint32)
-        self._load_bus = load_bus.astype(np.uint32)
+        self._curve_bus, self._load_bus = np.concatenate([supply_bus, demand_bus]), load_bus
+        self._models: dict[bool, Model] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_models": {}}  # work space is large and holds nothing that lasts
 
     def clear(self, supply: Floats, demand: Floats, load: Floats) -> Outcome:
         """Clear (runs, periods, 4, curves) supply and demand against (runs, periods, loads) fixed load.
@@ -50,32 +53,63 @@ class Auction:
         The axis of four holds each curve's linear and quadratic cost and its lower and upper MW; see
         `stack_curves`. Arrays are C-contiguous float64. A run or period axis of length one broadcasts.
         """
-        if self.solver == "kernel":
-            *results, unsolved = clear_days(self._grid_fields, self._curve_bus, self._load_bus, supply, demand, load)
-        else:
-            shape = np.broadcast_shapes(supply.shape[:2], demand.shape[:2], load.shape[:2])
-            case, quantities = self.case, len(self._curve_bus) + len(self.case.dc_lines)
-            widths = (quantities, len(case.buses), len(case.lines), len(case.buses), len(case.buses))
-            results, unsolved = [np.empty((*shape, width)) for width in widths], np.arange(np.prod(shape))
-        runs, periods = results[0].shape[:2]
-        fallbacks = np.zeros(runs, dtype=np.int64)
-        for index in unsolved.tolist():
-            run, period = divmod(index, periods)
-            inputs = (each[run % each.shape[0], period % each.shape[1]] for each in (supply, demand, load))
-            for result, values in zip(results, self._clear_with_highs(period, *inputs), strict=True):
-                result[run, period] = values
-            fallbacks[run] += self.solver == "kernel"
-        return Outcome._make((*results, fallbacks))
+        days = self._allocate(supply, demand, load)
+        runs, periods = days.lmp.shape[:2]
+        progress, fallbacks = np.zeros(runs, np.int64), np.zeros(runs, np.int64)
+        if self.solver == "highs":
+            for run, period in np.ndindex(runs, periods):
+                self._clear_with_highs(days, run, period)
+        # Shedding and spill cost two variables a bus, so they join only the days that fail without them.
+        elif clear_days(self.network.grid, self._model(with_imbalance=False), days, progress):
+            while clear_days(self.network.grid, self._model(with_imbalance=True), days, progress):
+                for run in np.flatnonzero(progress < periods).tolist():
+                    self._clear_with_highs(days, run, progress[run])
+                    progress[run] += 1
+                    fallbacks[run] += 1
+        return Outcome(days.quantity, days.lmp, days.flow, days.shed, days.spill, fallbacks)
 
-    def _clear_with_highs(self, period: int, supply: Floats, demand: Floats, load: Floats) -> tuple[Floats, ...]:
-        bus_load = np.bincount(self._load_bus, load, len(self.case.buses))
+    def _allocate(self, supply: Floats, demand: Floats, load: Floats) -> Days:
+        runs = max(len(supply), len(demand), len(load))
+        periods = max(supply.shape[1], demand.shape[1], load.shape[1])
+        # The kernel checks no index, so a wrong shape must stop here.
+        fits = supply.shape[3] + demand.shape[3] == len(self._curve_bus) and load.shape[2] == len(
+            self._load_bus
+        )
+        for shape in (supply.shape, demand.shape, load.shape):
+            fits = fits and shape[0] in (1, runs) and shape[1] in (1, periods)
+        if not fits:
+            raise InputError(
+                f"shapes {supply.shape}, {demand.shape} and {load.shape} do not fit this auction"
+            )
+        case = self.case
+        by_bus = (runs, periods, len(case.buses))
+        quantity = np.empty((runs, periods, len(self._curve_bus) + len(case.dc_lines)))
+        flow = np.empty((runs, periods, len(case.lines)))
+        return Days(
+            supply, demand, load, quantity, np.empty(by_bus), flow, np.zeros(by_bus), np.zeros(by_bus)
+        )
+
+    def _model(self, with_imbalance: bool) -> Model:
+        if with_imbalance not in self._models:
+            self._models[with_imbalance] = new_model(
+                self.network.grid, self._curve_bus, self._load_bus, with_imbalance
+            )
+        return self._models[with_imbalance]
+
+    def _clear_with_highs(self, days: Days, run: int, period: int) -> None:
+        supply, demand, load = (each[run % each.shape[0], period % each.shape[1]] for each in days[:3])
+        bus_load = sum_into(self._load_bus, load, len(self.case.buses))
         try:
-            return clear_period(self.network, self._curve_bus.astype(np.int64), np.hstack([supply, demand]), bus_load)
+            results = clear_period(self.network, self._curve_bus, np.hstack([supply, demand]), bus_load)
         except ClearingError as error:
             raise ClearingError(f"case {self.case.name!r}, period {period}: {error}") from None
+        for output, values in zip(days[3:], results, strict=True):
+            output[run, period] = values
 
 
-def stack_curves(linear: Floats | float, quadratic: Floats | float, lower: Floats | float, upper: Floats | float) -> Floats:
+def stack_curves(
+    linear: Floats | float, quadratic: Floats | float, lower: Floats | float, upper: Floats | float
+) -> Floats:
     """Curves for `Auction.clear` from parts that broadcast to (runs, periods, curves).
 
     Injecting x MW, with `lower <= x <= upper`, costs `linear*x + quadratic*x**2`. A bid is a curve from

@@ -177,7 +177,8 @@ class Case:
     def _connections(self) -> Iterable[tuple[str, Bus]]:
         yield from ((f"generator {unit.name!r}", unit.bus) for unit in self.generators)
         yield from ((f"LSE {lse.name!r}", lse.bus) for lse in self.lses)
-        for kind, lines in (("line", self.lines), ("DC line", self.dc_lines)):
+        kinds: dict[str, tuple[Line | DcLine, ...]] = {"line": self.lines, "DC line": self.dc_lines}
+        for kind, lines in kinds.items():
             for number, line in enumerate(lines, start=1):
                 yield from ((f"one end of {kind} {number}", bus) for bus in (line.from_bus, line.to_bus))
 

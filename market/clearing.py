@@ -4,10 +4,19 @@ from dataclasses import dataclass, field, fields
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, sum_into
 from .auction import Auction, Outcome, Solver
 from .case import Case
-from .orders import Bids, Offers, complete, demand_curves, dispatch_of, supply_buses, supply_curves, variable_cost
+from .orders import (
+    Bids,
+    Offers,
+    complete,
+    demand_curves,
+    dispatch_of,
+    supply_buses,
+    supply_curves,
+    variable_cost,
+)
 from .validation import InputError
 
 
@@ -32,8 +41,7 @@ class Clearing:
     def served(self) -> Floats:
         """MW delivered to each LSE. LSEs at one bus share its shedding in proportion to fixed load."""
         exposed = np.maximum(np.broadcast_to(self.bids.fixed, self.sensitive.shape), 0)
-        at_bus = np.zeros_like(self.shed)
-        np.add.at(at_bus, (..., self.case.lse_bus), exposed)
+        at_bus = sum_into(self.case.lse_bus, exposed, len(self.case.buses))
         lost = np.minimum(np.divide(self.shed, at_bus, out=np.zeros_like(at_bus), where=at_bus > 0), 1)
         return self.bids.fixed + self.sensitive - exposed * lost[..., self.case.lse_bus]
 
@@ -51,13 +59,17 @@ class Clearing:
         return self.lmp - self.energy[..., None]
 
 
-def clear(case: Case, offers: Offers | None = None, bids: Bids | None = None, *, solver: Solver = "kernel") -> Clearing:
-    """Clear every period of `case`, with truthful offers and the case's own demand unless others are given."""
+def clear(
+    case: Case, offers: Offers | None = None, bids: Bids | None = None, *, solver: Solver = "kernel"
+) -> Clearing:
+    """Clear every period of `case`. By default, offers are truthful and demand is the case's own."""
     if not isinstance(case, Case):
         raise InputError(f"clear needs a Case, not {type(case).__name__}; get one from load_case")
     offers, bids = complete(case, offers, bids)
     supply, demand = supply_curves(offers), demand_curves(bids)
-    auction = Auction(case, supply_buses(case, supply), case.lse_bus[: demand.shape[-1]], case.lse_bus, solver)
+    auction = Auction(
+        case, supply_buses(case, supply), case.lse_bus[: demand.shape[-1]], case.lse_bus, solver
+    )
     shape = _leading_shape(offers, bids)
     load = np.broadcast_to(bids.fixed, (*(1, *shape)[-2:], len(case.lses))).copy()
     outcome = auction.clear(supply, demand, load)
@@ -91,4 +103,6 @@ def clearing_of(case: Case, offers: Offers, bids: Bids, outcome: Outcome) -> Cle
 
 def _leading_shape(offers: Offers, bids: Bids) -> tuple[int, ...]:
     arrays = [(each.name, getattr(orders, each.name)) for orders in (offers, bids) for each in fields(orders)]
-    return np.broadcast_shapes(*(values.shape[: -2 if name.startswith("step") else -1] for name, values in arrays))
+    return np.broadcast_shapes(
+        *(values.shape[: -2 if name.startswith("step") else -1] for name, values in arrays)
+    )

@@ -24,7 +24,9 @@ class ClearingError(RuntimeError):
     """No solver found an answer. The message says why."""
 
 
-def new_highs(matrix: Any, *, cost: Floats, columns: tuple[Floats, Floats], rows: tuple[Floats, Floats]) -> Any:
+def new_highs(
+    matrix: Any, *, cost: Floats, columns: tuple[Floats, Floats], rows: tuple[Floats, Floats]
+) -> Any:
     """A silent HiGHS instance that holds this linear program; `columns` and `rows` are (lower, upper)."""
     matrix = sparse.csc_array(matrix)
     lp = highspy.HighsLp()
@@ -39,14 +41,19 @@ def new_highs(matrix: Any, *, cost: Floats, columns: tuple[Floats, Floats], rows
     return highs
 
 
-def solve_quadratic(highs: Any, quadratic: Floats) -> Any:
-    """Solve with `quadratic*x**2` added to the cost of the first columns, and return HiGHS's solution."""
+def set_hessian(highs: Any, quadratic: Floats) -> None:
+    """Add `quadratic*x**2` to the cost of the first columns."""
     curved = np.flatnonzero(quadratic)
     if len(curved):
         count = highs.getNumCol()
         starts = np.searchsorted(curved, np.arange(count + 1))
         triangular = highspy.HessianFormat.kTriangular
         highs.passHessian(count, len(curved), triangular, starts, curved, 2 * quadratic[curved])
+
+
+def solve_quadratic(highs: Any, quadratic: Floats) -> Any:
+    """Solve with `quadratic*x**2` added to the cost of the first columns, and return HiGHS's solution."""
+    set_hessian(highs, quadratic)
     highs.setOptionValue("qp_iteration_limit", 1000 + 20 * (highs.getNumCol() + highs.getNumRow()))
     for regularisation in _REGULARISATIONS:
         highs.setOptionValue("qp_regularization_value", regularisation)
@@ -97,7 +104,10 @@ def clear_period(network: Network, curve_bus: Ints, curves: Floats, load: Floats
             np.concatenate([curves[LOWER], links["minimum"], np.zeros(2 * buses), -angle_range]),
             np.concatenate([curves[UPPER], links["capacity"], sheddable, spillable, angle_range]),
         ),
-        rows=(np.concatenate([withdrawal, -limit - shift_flow]), np.concatenate([withdrawal, limit - shift_flow])),
+        rows=(
+            np.concatenate([withdrawal, -limit - shift_flow]),
+            np.concatenate([withdrawal, limit - shift_flow]),
+        ),
     )
     solution = solve_quadratic(highs, curves[QUADRATIC])
     values = np.array(solution.col_value)

@@ -1,4 +1,4 @@
-"""The two ways in which the project compiles a function."""
+"""How the project compiles a function."""
 
 import hashlib
 from collections.abc import Callable
@@ -11,29 +11,37 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Sums may be reordered so that they vectorise; infinities and NaNs keep their meaning.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+# The kernel allocates nothing, and counting references would cost more than a small market's arithmetic.
+_UNCOUNTED: dict[str, Any] = {"_nrt": False}
+_UNWRAPPED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
-def compiled(function: F) -> F:
+def compiled(function: F, **options: Any) -> F:
     """Compile a function that Python calls, and keep the machine code on disk where there is a place."""
     try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        return numba.njit(cache=True, **_OPTIONS, **options)(function)
     except RuntimeError:  # neither the install nor the user's cache folder is writable
-        return numba.njit(nogil=True, **_OPTIONS)(function)
+        return numba.njit(**_OPTIONS, **options)(function)
+
+
+def entry(function: F) -> F:
+    """Like `compiled`, for a function that allocates nothing and returns no array."""
+    return compiled(function, no_cfunc_wrapper=True, **_UNCOUNTED)
 
 
 def inner(function: F) -> F:
-    """Compile a function that only compiled code calls, and that allocates nothing.
-
-    Reference counts are off: they would cost more than the arithmetic of a small market.
-    """
-    return numba.njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    """Like `entry`, for a function that only compiled code calls."""
+    return numba.njit(**_OPTIONS, **_UNCOUNTED, **_UNWRAPPED)(function)
 
 
 def inlined(function: F) -> F:
-    """Like `inner`, for functions so short and hot that passing their arguments would dominate."""
-    return numba.njit(
-        _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS
-    )(function)
+    """Like `inner`, for a function so short and hot that passing its arguments would dominate."""
+    return numba.njit(forceinline=True, **_OPTIONS, **_UNCOUNTED, **_UNWRAPPED)(function)
+
+
+def pasted(function: F) -> F:
+    """Like `inlined`, for a large function with one caller. It is then optimised once, not twice."""
+    return numba.njit(inline="always", **_OPTIONS, **_UNCOUNTED, **_UNWRAPPED)(function)
 
 
 def source_digest(folder: Path) -> str:

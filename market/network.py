@@ -57,7 +57,11 @@ def network_of(case: Case) -> Network:
     fixed_load = np.bincount(dc_lines["to_bus"], column(case.dc_lines, "fixed_loss"), len(case.buses))
     grid = Grid(
         buses=_records(
-            BUS, injection_slot=factors.perm_r, angle_slot=factors.perm_c, island=island, fixed_load=fixed_load
+            BUS,
+            injection_slot=factors.perm_r,
+            angle_slot=factors.perm_c,
+            island=island,
+            fixed_load=fixed_load,
         ),
         lines=_records(
             LINE,

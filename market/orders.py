@@ -34,9 +34,14 @@ class Offers:
 
     @classmethod
     def from_steps(cls, prices: ArrayLike, quantities: ArrayLike) -> "Offers":
-        """Blocks of `quantities` MW at rising `prices`, counted from zero output: (..., generators, steps)."""
-        price, size = (_numbers(f"offers: {name}", each) for name, each in [("prices", prices), ("quantities", quantities)])
-        shape = _common_shape("offers", {"prices": price.shape, "quantities": size.shape, "a step axis": (1,)})
+        """Blocks of `quantities` MW from zero output, at rising `prices`: (..., generators, steps)."""
+        price, size = (
+            _numbers(f"offers: {name}", each)
+            for name, each in [("prices", prices), ("quantities", quantities)]
+        )
+        shape = _common_shape(
+            "offers", {"prices": price.shape, "quantities": size.shape, "a step axis": (1,)}
+        )
         if (size < 0).any():
             raise InputError("offers: quantities must not be negative")
         price, ends = np.broadcast_to(price, shape), np.cumsum(np.broadcast_to(size, shape), axis=-1)
@@ -128,7 +133,9 @@ def _filled(kind: str, given: Any, truth: Any, count: int, members: str) -> dict
         axis = -2 if name in _STEP_FIELDS else -1
         shape = [1] * (1 - axis - values.ndim) + list(values.shape)
         if len(shape) > 2 - axis or shape[axis] not in (1, count) or 0 in shape[:axis]:
-            raise InputError(f"{kind}.{name} has shape {values.shape}, which does not fit (periods, {count} {members})")
+            raise InputError(
+                f"{kind}.{name} has shape {values.shape}, which does not fit (periods, {count} {members})"
+            )
         shape[axis] = count
         filled[name] = np.broadcast_to(values, shape)
     return filled

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Floats
-from .case import column
+from .case import DcLine, Line, column
 from .clearing import Clearing
 from .orders import true_offers, variable_cost
-
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +36,7 @@ def settle(day: Clearing) -> Settlement:
 
 def _line_rent(day: Clearing) -> Floats:
     case = day.case
-    lines = (*case.lines, *case.dc_lines)
+    lines: tuple[Line | DcLine, ...] = (*case.lines, *case.dc_lines)
     start = day.lmp[..., case.positions(line.from_bus for line in lines)]
     end = day.lmp[..., case.positions(line.to_bus for line in lines)]
     sent = np.concatenate([day.flow, day.dc_flow], axis=-1)

@@ -29,7 +29,9 @@ def unknown(kind: str, name: object, known: Iterable[object]) -> InputError:
     if nearest:
         return InputError(f"unknown {kind} {name!r}; did you mean {nearest[0]!r}?")
     choices = ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")
-    return InputError(f"unknown {kind} {name!r}; " + (f"choose from {choices}" if names else "there are none"))
+    return InputError(
+        f"unknown {kind} {name!r}; " + (f"choose from {choices}" if names else "there are none")
+    )
 
 
 def check_known(kind: str, given: Iterable[object], known: Collection[object]) -> None:

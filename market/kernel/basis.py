@@ -11,7 +11,7 @@ The Hessian is diagonal, so free variables with a slope are eliminated: `x = (ma
 curvature`. The system's unknowns are the duals of the held rows and the free variables that are flat.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -58,7 +58,7 @@ def factorise(program: Program, basis: Basis) -> bool:
     """Set up the system for the program's active set. False if it is singular or too large."""
     matrix, unknown, response = basis.matrix, basis.unknown, basis.response
     variables = matrix.shape[1]
-    size = 0
+    size: Any = np.int64(0)  # a literal 0 would have numba compile each callee twice
     for row in range(basis.counts[ROWS]):
         if program.status[variables + row] != FREE:
             unknown[size] = row

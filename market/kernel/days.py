@@ -1,17 +1,15 @@
 """Clear every period of a batch of days.
 
 A day starts cold, so its result cannot depend on any other. Within it, a period starts from the active
-set of the one before. Shedding and spill join the model only once a period fails without them.
+set of the one before.
 """
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from ..arrays import Floats, Ints
-from ..jit import compiled, inlined, inner, source_digest
+from ..jit import entry, inlined, pasted, source_digest
 from .basis import ROWS
 from .check import satisfies_kkt
 from .grid import Grid, power_flow
@@ -19,7 +17,6 @@ from .model import (
     Model,
     first_imbalance,
     inject,
-    new_model,
     restart,
     set_curves,
     set_imbalance_limits,
@@ -30,13 +27,13 @@ from .pivoting import FAILED, solve
 from .ties import ambiguity, price_last_megawatt, share_ties
 
 
-class _Day(NamedTuple):
-    """One run's inputs and outputs, by period."""
+class Days(NamedTuple):
+    """Inputs, then outputs, with leading (runs, periods) axes. An input's axis of length one broadcasts."""
 
-    supply: Floats
-    demand: Floats
+    supply: Floats  # (4, curves)
+    demand: Floats  # (4, curves)
     load: Floats
-    quantity: Floats
+    quantity: Floats  # of each curve and DC line
     lmp: Floats
     flow: Floats
     shed: Floats
@@ -44,34 +41,32 @@ class _Day(NamedTuple):
 
 
 @inlined
-def _broadcast(index: int, array: Floats) -> int:
-    """An index into the first axis, which broadcasts if its length is one."""
-    return index if len(array) > 1 else 0
+def _broadcast(array: Floats, run: int, period: int) -> tuple[int, int]:
+    return run if array.shape[0] > 1 else 0, period if array.shape[1] > 1 else 0
 
 
-@inlined
-def _set_period(grid: Grid, load_bus: Any, model: Model, day: _Day, period: int, cold: bool) -> None:
+@pasted
+def _set_period(grid: Grid, model: Model, days: Days, run: int, period: int, cold: bool) -> None:
     program, basis, layout = model.program, model.basis, model.layout
-    if cold or len(day.supply) > 1:
-        set_curves(program, basis, day.supply[_broadcast(period, day.supply)], 0)
-    if cold or len(day.demand) > 1:
-        set_curves(program, basis, day.demand[_broadcast(period, day.demand)], day.supply.shape[2])
+    for curves, start in ((days.supply, 0), (days.demand, days.supply.shape[3])):
+        if cold or curves.shape[1] > 1:
+            set_curves(program, basis, curves[_broadcast(curves, run, period)], start)
     for bus in range(len(layout.load)):
         layout.load[bus] = grid.buses[bus]["fixed_load"]
-    load = day.load[_broadcast(period, day.load)]
+    load = days.load[_broadcast(days.load, run, period)]
     for k in range(len(load)):
-        layout.load[load_bus[k]] += load[k]
+        layout.load[layout.load_bus[k]] += load[k]
     if len(program.cost) > first_imbalance(grid, layout):
         set_imbalance_limits(grid, program, layout)
     for row in range(basis.counts[ROWS]):
         set_row_limits(grid, program, layout, row)
 
 
-@inlined
-def _clear_period(grid: Grid, model: Model, day: _Day, period: int) -> bool:
+@pasted
+def _clear_period(grid: Grid, model: Model, days: Days, run: int, period: int) -> bool:
     program, basis, layout = model.program, model.basis, model.layout
     variables, first, buses = len(program.cost), first_imbalance(grid, layout), len(grid.buses)
-    quantity, lmp, flow = program.value, day.lmp[period], day.flow[period]
+    quantity, lmp, flow = program.value, days.lmp[run, period], days.flow[run, period]
     while True:
         if solve(program, basis, model.path) == FAILED:
             return False
@@ -83,12 +78,12 @@ def _clear_period(grid: Grid, model: Model, day: _Day, period: int) -> bool:
         if not watch_full_lines(grid, program, basis, layout, flow):
             break
 
-    cleared = day.quantity[period]
+    cleared = days.quantity[run, period]
     for j in range(first):
         cleared[j] = min(max(quantity[j], program.lower[j]), program.upper[j])
     for bus in range(buses if variables > first else 0):
-        day.shed[period, bus] = max(quantity[first + bus], 0.0)
-        day.spill[period, bus] = max(-quantity[first + buses + bus], 0.0)
+        days.shed[run, period, bus] = max(quantity[first + bus], 0.0)
+        days.spill[run, period, bus] = max(-quantity[first + buses + bus], 0.0)
 
     if degenerate and not price_last_megawatt(grid, model):
         return False
@@ -101,57 +96,29 @@ def _clear_period(grid: Grid, model: Model, day: _Day, period: int) -> bool:
     return satisfies_kkt(grid, model, lmp, flow)
 
 
-@inner
-def _clear_from(grid: Grid, load_bus: Any, model: Model, day: _Day, start: int) -> int:
-    """Clear periods from `start` on. Returns the first that fails even from cold, or their number."""
-    period, cold = start, True
-    while period < len(day.lmp):
-        if cold:
-            restart(grid, model.program, model.basis, model.layout)
-        _set_period(grid, load_bus, model, day, period, cold)
-        if _clear_period(grid, model, day, period):
-            period, cold = period + 1, False
-        elif cold:
-            break
-        else:
-            cold = True
-    return period
+def _entry_point(digest: str) -> Callable[..., int]:
+    def clear_days(grid: Grid, model: Model, days: Days, progress: Ints) -> int:
+        """Clear each run from the period in `progress`, and leave there the first that fails from cold.
 
-
-Cleared = tuple[Floats, Floats, Floats, Floats, Floats, Ints]
-
-
-def _entry_point(digest: str) -> Callable[..., Cleared]:
-    def clear_days(
-        grid_fields: tuple[Any, ...], curve_bus: Any, load_bus: Any, supply: Floats, demand: Floats, load: Floats
-    ) -> Cleared:
-        """Clear (runs, periods, 4, curves) supply and demand against (runs, periods, loads) fixed load.
-
-        A run or period axis of length one broadcasts. Returns the quantity of each curve and DC line,
-        LMPs, flows, shedding and spill, and the flat indices of the periods that failed.
+        Returns the number of runs that did not reach the end of their day.
         """
         digest  # noqa: B018 - part of the cache key, so an edit anywhere in the kernel recompiles it
-        grid = Grid(*grid_fields)
-        runs = max(len(supply), len(demand), len(load))
-        periods = max(supply.shape[1], demand.shape[1], load.shape[1])
-        quantity = np.empty((runs, periods, len(curve_bus) + len(grid.dc_lines)))
-        lmp, flow = np.empty((runs, periods, len(grid.buses))), np.empty((runs, periods, len(grid.lines)))
-        shed, spill = np.zeros((runs, periods, len(grid.buses))), np.zeros((runs, periods, len(grid.buses)))
-        failed, failures = np.empty(runs * periods, np.int64), 0
-        plain = new_model(grid, curve_bus, False)
-        for run in range(runs):
-            day = _Day(
-                supply[_broadcast(run, supply)], demand[_broadcast(run, demand)], load[_broadcast(run, load)], quantity[run], lmp[run], flow[run], shed[run], spill[run]
-            )
-            period = _clear_from(grid, load_bus, plain, day, np.int64(0))
+        periods, unfinished = days.lmp.shape[1], 0
+        for run in range(len(progress)):
+            period, cold = progress[run], True
             while period < periods:
-                period = _clear_from(grid, load_bus, new_model(grid, curve_bus, True), day, period)
-                if period < periods:
-                    failed[failures] = run * periods + period
-                    failures, period = failures + 1, period + 1
-        return quantity, lmp, flow, shed, spill, failed[:failures]
+                if cold:
+                    restart(grid, model.program, model.basis, model.layout)
+                _set_period(grid, model, days, run, period, cold)
+                cleared = _clear_period(grid, model, days, run, period)
+                if cold and not cleared:
+                    unfinished += 1
+                    break
+                period, cold = period + cleared, not cleared
+            progress[run] = period
+        return unfinished
 
-    return compiled(clear_days)
+    return entry(clear_days)
 
 
 clear_days = _entry_point(source_digest(Path(__file__).parent))

@@ -60,7 +60,9 @@ def power_flow(grid: Grid, injection: Floats, angles: Floats, flow: Floats) -> N
     _solve_angles(grid, angles)
     for k in range(len(flow)):
         line = grid.lines[k]
-        flow[k] = line["susceptance"] * (angles[line["from_slot"]] - angles[line["to_slot"]]) + line["loop_flow"]
+        flow[k] = (
+            line["susceptance"] * (angles[line["from_slot"]] - angles[line["to_slot"]]) + line["loop_flow"]
+        )
 
 
 @inner

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..jit import compiled, inlined, inner
+from ..jit import inlined, inner
 from .basis import AT_LOWER, AT_UPPER, FREE, ROWS, STALE, Basis, Program, dot
 from .grid import Grid, shift_factors
 from .pivoting import Path
@@ -27,6 +27,7 @@ class Layout(NamedTuple):
     """How variables and rows map to the grid, with work vectors by bus."""
 
     curve_bus: Any
+    load_bus: Any
     row_factors: Floats  # (rows, buses): a row's value per MW injected
     row_line: Ints
     watched: Any
@@ -44,14 +45,14 @@ class Model(NamedTuple):
     layout: Layout
 
 
-@compiled
 def _new_program(variables: int, items: int) -> Program:
     block = np.zeros((7, items))
-    return Program(block[0][:variables], block[1][:variables], block[2], block[3], block[4], block[5], block[6])
+    return Program(
+        block[0][:variables], block[1][:variables], block[2], block[3], block[4], block[5], block[6]
+    )
 
 
-@compiled
-def new_model(grid: Grid, curve_bus: Any, with_imbalance: bool) -> Model:
+def new_model(grid: Grid, curve_bus: Ints, load_bus: Ints, with_imbalance: bool) -> Model:
     """Work space for clearing. Rows that are never watched are never touched, and so take no memory."""
     buses = len(grid.buses)
     variables = len(curve_bus) + len(grid.dc_lines) + (2 * buses if with_imbalance else 0)
@@ -67,7 +68,8 @@ def new_model(grid: Grid, curve_bus: Any, with_imbalance: bool) -> Model:
         np.zeros(unknowns),
     )
     layout = Layout(
-        curve_bus,
+        curve_bus.astype(np.uint32),
+        load_bus.astype(np.uint32),
         np.empty((rows, buses)),
         np.zeros(rows, np.int64),
         np.zeros(len(grid.lines), np.int64),
@@ -147,7 +149,11 @@ def set_curves(program: Program, basis: Basis, curves: Floats, start: int) -> No
         if curvature != program.curvature[j]:
             program.curvature[j] = curvature
             basis.counts[STALE] = True
-        program.cost[j], program.lower[j], program.upper[j] = curves[LINEAR, k], curves[LOWER, k], curves[UPPER, k]
+        program.cost[j], program.lower[j], program.upper[j] = (
+            curves[LINEAR, k],
+            curves[LOWER, k],
+            curves[UPPER, k],
+        )
 
 
 @inner

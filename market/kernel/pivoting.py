@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..jit import inlined, inner
+from ..jit import inlined, inner, pasted
 from .basis import AT_LOWER, AT_UPPER, FREE, STALE, Basis, Program, evaluate, factorise, item_count
 
 TOLERANCE = 1e-8  # a slack above -TOLERANCE counts as met, in MW or $/MWh
@@ -36,13 +36,22 @@ class Path(NamedTuple):
     ray: Program
 
 
-@inlined
+@pasted
 def solve(program: Program, basis: Basis, path: Path) -> int:
     """Solve the program from its present active set. Returns the number of pivots, or FAILED."""
     if basis.counts[STALE] and not factorise(program, basis):
         return FAILED
     evaluate(program, basis)
     return 0 if is_optimal(program, item_count(basis), TOLERANCE) else _follow(program, basis, path)
+
+
+@inner
+def solve_aside(program: Program, basis: Basis, path: Path) -> int:
+    """`solve` for callers off the hot path, which need not each compile a copy."""
+    if basis.counts[STALE] and not factorise(program, basis):
+        return FAILED
+    reevaluate(program, basis)
+    return _follow(program, basis, path)
 
 
 @inlined
@@ -129,7 +138,7 @@ def _advance(slack: Floats, goal: Floats, items: int) -> tuple[int, int]:
     return blocking_kind, blocking
 
 
-@inlined
+@pasted
 def _pivot(program: Program, basis: Basis, path: Path, kind: int, item: int) -> bool:
     """Change the status of `item`, and of a partner if it needs one. False if the program is infeasible."""
     status, variables = program.status, len(program.cost)
@@ -159,7 +168,7 @@ def _status_at(kind: int) -> float:
     return AT_LOWER if kind == _ABOVE_LOWER else AT_UPPER
 
 
-@inlined
+@pasted
 def _trace_ray(program: Program, basis: Basis, ray: Program, item: int, side: float) -> float:
     """How everything responds to a held item's value, or a free one's multiplier, growing by `side`.
 

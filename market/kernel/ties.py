@@ -11,7 +11,7 @@ from ..jit import inlined, inner
 from .basis import AT_LOWER, FREE, ROWS, STALE, Basis, Program, dot, item_count
 from .grid import Grid
 from .model import AT_LIMIT, Layout, Model, first_imbalance
-from .pivoting import FAILED, is_optimal, reevaluate, solve
+from .pivoting import FAILED, is_optimal, reevaluate, solve_aside
 
 _TIED = 1e-7  # $/MWh
 _LAST_RESORT = 1e3  # against shares, which lie between 0 and 1
@@ -49,7 +49,7 @@ def share_ties(grid: Grid, model: Model) -> None:
             if i >= first:
                 shares.cost[i] += _LAST_RESORT if i < first + len(grid.buses) else -_LAST_RESORT
     basis.counts[STALE] = True
-    pivots = _solve_variant(model)
+    pivots = solve_aside(shares, basis, model.path)
     basis.counts[STALE] = True
     for j in range(variables if pivots != FAILED else 0):
         program.value[j] = shares.value[j]
@@ -71,7 +71,7 @@ def price_last_megawatt(grid: Grid, model: Model) -> bool:
             shift = nudge * dot(direction, layout.row_factors[row])
             nudged.lower[variables + row] += shift
             nudged.upper[variables + row] += shift
-        pivots = _solve_variant(model)
+        pivots = solve_aside(nudged, basis, model.path)
         if pivots == 0:
             break
         basis.counts[STALE] = True
@@ -88,17 +88,16 @@ def price_last_megawatt(grid: Grid, model: Model) -> bool:
     return True
 
 
-@inner
-def _solve_variant(model: Model) -> int:
-    return solve(model.variant, model.basis, model.path)
-
-
 @inlined
 def _copy(source: Program, target: Program, items: int) -> None:
     for j in range(len(source.cost)):
         target.cost[j], target.curvature[j] = source.cost[j], source.curvature[j]
     for i in range(items):
-        target.lower[i], target.upper[i], target.status[i] = source.lower[i], source.upper[i], source.status[i]
+        target.lower[i], target.upper[i], target.status[i] = (
+            source.lower[i],
+            source.upper[i],
+            source.status[i],
+        )
 
 
 @inlined
@@ -109,7 +108,10 @@ def _load_direction(grid: Grid, program: Program, basis: Basis, layout: Layout, 
         can_fall = can_rise = False
         for j in range(len(program.cost)):
             gain = basis.matrix[island, j]
-            down, up = gain * (program.value[j] - program.lower[j]), gain * (program.upper[j] - program.value[j])
+            down, up = (
+                gain * (program.value[j] - program.lower[j]),
+                gain * (program.upper[j] - program.value[j]),
+            )
             can_fall |= j < first_spill and max(down, -up) > AT_LIMIT
             can_rise |= max(up, -down) > AT_LIMIT
         sign = -1.0 if can_fall else 1.0 if can_rise else 0.0

@@ -1,0 +1,41 @@
+"""Agents that do not learn."""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY
+from typing import Any
+
+import numpy as np
+from gymnasium.spaces import Box
+
+from .agent import Agent, Array, hyperparameters
+
+
+@hyperparameters
+class Random(Agent):
+    """Every action is equally likely."""
+
+    def probabilities(self, observation: Any = None) -> Array:
+        return np.full((self.runs, self.action_count), 1 / self.action_count)
+
+    def act(self, observation: Any = None) -> Array:
+        space = self.seat.action_space
+        if not isinstance(space, Box):
+            return super().act(observation)
+        shares = self.uniform(space.low.size).reshape(self.runs, *space.shape)
+        return space.low + shares * (space.high - space.low)
+
+
+@hyperparameters
+class Scripted(Agent):
+    """Follows `policy`, a function from a batch of observations to a batch of actions."""
+
+    _: KW_ONLY
+    policy: Callable[[Any], Any]
+
+    def act(self, observation: Any = None) -> Array:
+        return np.asarray(self.policy(observation))
+
+    def probabilities(self, observation: Any = None) -> Array:
+        return (
+            np.arange(self.action_count) + self.seat.action_space.start == self.act(observation)[:, None]
+        ) * 1.0

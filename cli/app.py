@@ -1,0 +1,64 @@
+"""The commands, and how errors and warnings reach the terminal.
+
+Each command imports what it needs when it runs, so that `--help` answers at once.
+"""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from cyclopts import App, CycloptsError, Parameter
+
+from .clear import clear
+from .listing import list_everything
+from .reproduce import reproduce
+from .run import run
+
+BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
+
+app = App(
+    name="gridbid",
+    help="Electricity-market environments for reinforcement learning.",
+    version=lambda: version("gridbid"),
+    default_parameter=Parameter(negative=()),
+)
+app.command(list_everything, name="list")
+app.command(clear)
+app.command(run)
+app.command(reproduce)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    try:
+        command, bound, _ = app.parse_args(arguments, exit_on_error=False, print_error=False)
+    except CycloptsError as error:
+        return _fail(error, BAD_INPUT)
+    if getattr(command, "__self__", None) is app:  # --help or --version
+        command(*bound.args, **bound.kwargs)
+        return 0
+
+    from ..market import ClearingError, InputError
+    from .terminal import announcing_compilation
+
+    try:
+        with warnings.catch_warnings(), announcing_compilation():
+            warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+            command(*bound.args, **bound.kwargs)
+            sys.stdout.flush()
+    except InputError as error:
+        return _fail(error, BAD_INPUT)
+    except BrokenPipeError:  # as in `gridbid list | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (ClearingError, OSError) as error:
+        return _fail(error, FAILED)
+    except KeyboardInterrupt:
+        return _fail("interrupted", INTERRUPTED)
+    return 0
+
+
+def _fail(cause: object, status: int) -> int:
+    print(f"error: {cause}", file=sys.stderr)
+    return status

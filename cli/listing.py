@@ -1,0 +1,33 @@
+"""`gridbid list`"""
+
+import inspect
+
+
+def list_everything() -> None:
+    """List the environments, agents, cases and studies."""
+    from ..envs.game import method_of
+    from ..envs.registry import GAMES, gymnasium_id
+    from ..market import built_in_cases, load_case
+    from ..studies.catalogue import STUDIES
+    from ..training.lineup import AGENTS
+    from .terminal import print_table
+
+    def first_line(thing: object) -> str:
+        return (inspect.getdoc(thing) or "").partition("\n")[0]
+
+    games = [(name, gymnasium_id(name), first_line(inspect.getmodule(game))) for name, game in GAMES.items()]
+    print_table("Environments", ["name", "Gymnasium id", "about"], games)
+    scripts = {
+        name: first_line(getattr(game, method_of(name))) for game in GAMES.values() for name in game.scripts
+    }
+    print_table(
+        "Agents",
+        ["name", "about"],
+        ({name: first_line(kind) for name, kind in AGENTS.items()} | scripts).items(),
+    )
+    cases = [
+        (case.name, len(case.buses), len(case.generators), case.periods)
+        for case in map(load_case, built_in_cases())
+    ]
+    print_table("Cases", ["name", "buses", "generators", "periods"], cases)
+    print_table("Studies", ["name", "about", "source"], [(name, *study) for name, study in STUDIES.items()])

@@ -1,0 +1,183 @@
+"""Generators bid in a day-ahead LMP market (Li, Sun and Tesfatsion 2010). One step is a day."""
+
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
+
+import numpy as np
+
+from ..market import Bids, clear, load_case
+from ..market.arrays import Floats, Ints
+from ..market.auction import NO_BUSES, NO_CURVES, Auction, Outcome, Solver, stack_curves
+from ..market.jit import compiled
+from ..market.kernel.model import LINEAR, QUADRATIC
+from ..market.orders import demand_curves, dispatch_of, marginal_cost, true_bids, variable_cost
+from ..market.validation import Share, record
+from .calendar import Calendar, CalendarOptions, Day
+from .chance import Chance
+from .game import Actions, Game, Observations, Player, Transition
+from .generators import Firms
+from .grid_picture import describe_day, draw_day
+from .offer_rule import OfferOptions
+from .registry import register
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["Options", "env", "parallel_env", "vector_env"]
+
+
+@record
+class Options(OfferOptions, CalendarOptions):
+    """See `docs/environments/day-ahead.md`."""
+
+    case: Any = "ames5"
+    price_sensitivity: Share = 0.0
+    strategic: tuple[str | int, ...] | None = None
+    aspiration: Literal["ames", "printed"] = "ames"
+    solver: Solver = "kernel"
+
+
+class State(NamedTuple):
+    position: Ints  # these two are the coming `Day`
+    level: Floats
+    price: Floats  # the rest is yesterday's
+    output: Floats
+    lmp: Floats
+    flow: Floats
+
+
+class DayAhead(Game[State]):
+    name = "day_ahead_v0"
+    Options = Options
+    reward_label = "Net earnings ($/day)"
+    player_info: ClassVar = {"energy": "Energy sold (MWh/day)", "markup": "Mark-up (share of offer price)"}
+    market_info: ClassVar = {
+        "mean_lmp": "Mean LMP ($/MWh)",
+        "welfare": "Welfare, less the value of fixed load ($/day)",
+        "shed": "Load shed (MWh/day)",
+        "fallbacks": "Hours cleared by HiGHS (per day)",
+    }
+
+    def __init__(self, options: Any) -> None:
+        self.options = options
+        case = self.case = load_case(options.case)
+        self.calendar = Calendar(case, options)
+        self.firms = Firms(case, options, options.strategic)
+        truthful_lmp = clear(case, bids=Bids(fixed=self.calendar.first_load[0])).lmp
+        self._price_scale = max(float(np.median(np.abs(truthful_lmp))), 1.0)
+        self._bids = self._sensitive_bids(truthful_lmp[:, case.lse_bus])
+        self._demand = demand_curves(self._bids)
+        elastic = options.price_sensitivity > 0 or self._demand is not NO_CURVES
+        self._auction = Auction(
+            case, self.firms.supply_bus, case.lse_bus if elastic else NO_BUSES, case.lse_bus, options.solver
+        )
+        self.observation_size = 3 * self.calendar.periods
+        self.players = tuple(
+            Player(name, label, self.firms.rule.action_space(), max(float(most), 1.0))
+            for name, label, most in zip(
+                self.firms.names, self.firms.labels, self._most_earnings(), strict=True
+            )
+        )
+
+    def reset(self, chance: Chance) -> State:
+        runs, periods, case = chance.runs, self.calendar.periods, self.case
+        own = np.zeros((runs, len(self.players), periods))
+        grid = np.zeros((runs, periods, len(case.buses))), np.zeros((runs, periods, len(case.lines)))
+        return State(*self.calendar.begin(chance), own, own, *grid)
+
+    def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
+        day = Day(state.position, state.level)
+        supply, markup = self.firms.offer(actions, self.calendar.available(day))
+        demand, load = self._demand_on(day, chance)
+        outcome = self._auction.clear(supply, demand, load)
+        accounts = self.firms.settle(outcome.lmp, self._dispatch(outcome))
+        mean_lmp, shed, spill = _day_totals(outcome.lmp, outcome.shed, outcome.spill)
+        welfare = self.case.price_floor * spill - self.case.value_of_lost_load * shed - accounts.cost
+        if demand.shape[3]:
+            bought = -outcome.quantity[..., supply.shape[3] : supply.shape[3] + demand.shape[3]]
+            welfare += ((demand[:, :, LINEAR] - demand[:, :, QUADRATIC] * bought) * bought).sum(axis=(1, 2))
+        info = {
+            "energy": accounts.energy,
+            "markup": markup,
+            "mean_lmp": mean_lmp,
+            "welfare": welfare,
+            "shed": shed,
+            "fallbacks": outcome.fallbacks.astype(np.float64),
+        }
+        following = State(
+            *self.calendar.after(day, chance), accounts.price, accounts.output, outcome.lmp, outcome.flow
+        )
+        return Transition(following, accounts.earnings, info)
+
+    def observe(self, state: State) -> Observations:
+        forecast = self.calendar.total_forecast(Day(state.position, state.level))
+        return _observe(state.price, self._price_scale, state.output, forecast, self.calendar.peak)
+
+    def truthful(self, player: int, observation: Observations) -> Actions:
+        return self.firms.rule.truthful(len(observation))
+
+    def describe(self, state: State) -> str:
+        return describe_day(self.case, state.lmp[0], state.flow[0])
+
+    def draw(self, state: State, figure: "Figure") -> None:
+        draw_day(self.case, state.lmp[0], state.flow[0], figure)
+
+    def _dispatch(self, outcome: Outcome) -> Floats:
+        return dispatch_of(outcome.quantity, len(self.case.generators), len(self.firms.supply_bus))
+
+    def _demand_on(self, day: Day, chance: Chance) -> tuple[Floats, Floats]:
+        """The day's demand curves and fixed load."""
+        load = self.calendar.load(day, chance)
+        if not self.options.price_sensitivity:
+            return self._demand, load
+        flexible, bids = self.options.price_sensitivity * np.maximum(load, 0), self._bids
+        return stack_curves(bids.linear, bids.quadratic, -(bids.limit + flexible), 0.0), load - flexible
+
+    def _sensitive_bids(self, truthful_price: Floats) -> Bids:
+        """The case's bid curves; where it has none, a line from the truthful LMP down to 0 at full load."""
+        bids, load = true_bids(self.case), self.calendar.first_load[0]
+        missing = ~(bids.linear.any(axis=0) | bids.limit.any(axis=0))
+        slope = np.divide(np.abs(truthful_price), 2 * load, out=np.zeros_like(load), where=load > 0)
+        return Bids(
+            load,
+            np.where(missing, truthful_price, bids.linear),
+            np.where(missing, slope, bids.quadratic),
+            bids.limit,
+        )
+
+    def _most_earnings(self) -> Floats:
+        """MaxDNE, the earnings from which Roth-Erev takes its first propensities."""
+        truth = self.firms.rule.truth
+        if self.options.aspiration == "printed":
+            hourly = marginal_cost(truth, truth.capacity) * truth.capacity
+        else:
+            hourly = self.firms.rule.dearest_price() * truth.capacity - variable_cost(truth, truth.capacity)
+        return self.calendar.periods * self.firms.total(hourly[0])
+
+
+@compiled
+def _day_totals(lmp: Floats, shed: Floats, spill: Floats) -> tuple[Floats, Floats, Floats]:
+    runs = len(lmp)
+    mean_lmp, total_shed, total_spill = np.empty(runs), np.empty(runs), np.empty(runs)
+    for run in range(runs):
+        mean_lmp[run], total_shed[run], total_spill[run] = lmp[run].mean(), shed[run].sum(), spill[run].sum()
+    return mean_lmp, total_shed, total_spill
+
+
+@compiled
+def _observe(
+    price: Floats, price_scale: float, output: Floats, forecast: Floats, peak: float
+) -> Observations:
+    runs, players, periods = price.shape
+    seen = np.empty((runs, players, 3, periods), np.float32)
+    for run in range(runs):
+        expected = forecast[run if len(forecast) > 1 else 0]
+        for player in range(players):
+            for period in range(periods):
+                own = price[run, player, period]
+                seen[run, player, 0, period] = own / (abs(own) + price_scale)
+                seen[run, player, 1, period] = output[run, player, period]
+                seen[run, player, 2, period] = min(max(expected[period] / peak - 1.0, -1.0), 1.0)
+    return seen.reshape(runs, players, 3 * periods)
+
+
+env, parallel_env, vector_env = register(DayAhead)
