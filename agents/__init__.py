@@ -1,8 +1,24 @@
 """Learners and scripted players, batched over runs. They know nothing about markets."""
 
-from .agent import Agent, Seat
+from .agent import Agent, Seat, hyperparameters
+from .fictitious_play import FictitiousPlay, find_ending
 from .pettingzoo_loop import play
+from .q_learning import QLearning
 from .roth_erev import OriginalRothErev, RothErev
 from .scripted import Random, Scripted
+from .states import Discretiser
 
-__all__ = ["Agent", "OriginalRothErev", "Random", "RothErev", "Scripted", "Seat", "play"]
+__all__ = [
+    "Agent",
+    "Discretiser",
+    "FictitiousPlay",
+    "OriginalRothErev",
+    "QLearning",
+    "Random",
+    "RothErev",
+    "Scripted",
+    "Seat",
+    "find_ending",
+    "hyperparameters",
+    "play",
+]

@@ -3,7 +3,7 @@
 import dataclasses
 import zlib
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, TypeVar, dataclass_transform
+from typing import Annotated, Any, ClassVar, TypeVar, dataclass_transform
 
 import numpy as np
 import pydantic
@@ -11,6 +11,7 @@ from gymnasium.spaces import Discrete
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Share = Annotated[float, pydantic.Field(ge=0, le=1)]
 A = TypeVar("A")
 
 _BLOCK = 1024
@@ -22,6 +23,7 @@ class Seat:
 
     Learners that care about the size of rewards use `(reward - reward_base) / reward_scale`, which should
     seldom pass 1. `state_bins` maps an index of the observation to bin edges, for tabular learners.
+    `discount` is how much the future should count: 0 where an action changes no later reward.
     """
 
     action_space: Any
@@ -32,6 +34,8 @@ class Seat:
     players: int = 1
     reward_scale: float = 1.0
     reward_base: float = 0.0
+    discount: float = 0.0
+    truthful_action: int = 0  # the index of the discrete action that does not game the market
     state_bins: Mapping[int, Sequence[float]] = dataclasses.field(default_factory=dict)
 
     @classmethod
@@ -58,6 +62,8 @@ class Seat:
             players=len(game.players),
             reward_scale=player.reward_scale,
             reward_base=player.reward_base,
+            discount=game.discount,
+            truthful_action=player.truthful_action,
             state_bins=game.state_bins,
         )
 
@@ -136,6 +142,13 @@ class Agent:
             )
         return int(space.n)
 
+    def checked_reward(self, reward: Any) -> Array:
+        """Rewards as floats. One that is not finite would spoil all that was learned, so it is an error."""
+        values = np.asarray(reward, dtype=np.float64)
+        if not np.isfinite(values).all():
+            raise ValueError(f"a reward of {self.seat.name} is not finite")
+        return values
+
     def state_dict(self) -> dict[str, Array]:
         """Copies of everything that changes as the agent plays, as plain arrays."""
         return {name: np.array(getattr(self, name)) for name in ("draws", *self.learned)}
@@ -148,6 +161,12 @@ class Agent:
         for name in own:
             values = np.array(state[name])
             setattr(self, name, values if values.ndim else values.item())
+
+
+def best_actions(values: Array) -> Array:
+    """Which entries along the last axis are the largest, up to rounding."""
+    best = values.max(axis=-1, keepdims=True)
+    return values >= best - 1e-10 * np.abs(best)
 
 
 def softmax(scores: Array) -> Array:

@@ -10,14 +10,12 @@ Tesfatsion (2010) spills `q[j]` and chooses by softmax, so it still learns from 
 """
 
 from dataclasses import KW_ONLY
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-from pydantic import Field, PositiveFloat
+from pydantic import PositiveFloat
 
-from .agent import Agent, Array, hyperparameters, softmax
-
-Share = Annotated[float, Field(ge=0, le=1)]
+from .agent import Agent, Array, Share, hyperparameters, softmax
 
 _LARGEST = 1e200  # keeps unbounded propensities finite
 
@@ -41,9 +39,7 @@ class _Propensities(Agent):
         if not self.learning:
             return
         played = np.arange(self.runs), np.asarray(action) - self.seat.action_space.start
-        reinforcement = self._reinforcement(np.asarray(reward, dtype=np.float64) - self.seat.reward_base)
-        if not np.isfinite(reinforcement).all():
-            raise ValueError(f"the reward of {self.seat.name} is not finite: {reward}")
+        reinforcement = self._reinforcement(self.checked_reward(reward) - self.seat.reward_base)
         own = (1 - self.recency) * self.propensities[played] + (1 - self.experimentation) * reinforcement
         self._update_others(reinforcement)
         self.propensities[played] = own

@@ -37,6 +37,7 @@ class Player:
     action_space: Discrete | Box
     reward_scale: float  # about the most that one step can pay over `reward_base`
     reward_base: float = 0.0
+    truthful_action: int = 0  # if actions are discrete
 
 
 class Transition(NamedTuple):
@@ -68,6 +69,7 @@ class Game(ABC, Generic[State]):
     observation_size: int
     horizon: int = 1000  # the default `max_cycles`
     terminates: bool = False  # whether the game really ends at `horizon`
+    discount: float = 0.0  # for learners; 0 where an action changes no later reward
     # For tabular learners: observation index -> bin edges. With none, the game has one state.
     state_bins: Mapping[int, Sequence[float]] = {}
 

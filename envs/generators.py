@@ -25,7 +25,7 @@ class Accounts(NamedTuple):
 
 
 class Firms:
-    """The strategic firms of a case; others are truthful. One action sets the offers of all a firm's units."""
+    """The strategic firms of a case; others are truthful. A firm's action sets all its units' offers."""
 
     def __init__(
         self, case: Case, options: OfferOptions, strategic: Sequence[str | int] | None = None

@@ -5,13 +5,15 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from ..agents import Agent, OriginalRothErev, Random, RothErev, Scripted, Seat
+from ..agents import Agent, FictitiousPlay, OriginalRothErev, QLearning, Random, RothErev, Scripted, Seat
 from ..envs import Game
 from ..market.validation import InputError, check_known, explain
 
 AGENTS: dict[str, type[Agent]] = {
     "roth-erev": RothErev,
     "roth-erev-original": OriginalRothErev,
+    "q-learning": QLearning,
+    "fictitious-play": FictitiousPlay,
     "random": Random,
 }
 
