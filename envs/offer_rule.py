@@ -69,7 +69,7 @@ class OfferRule:
         )
 
     def offers(self, strategy: Floats) -> Offers:
-        """Complete (runs, 1, generators) offers at nameplate capacity for a (runs, generators, k) strategy."""
+        """The (runs, 1, generators) offers of a (runs, generators, k) strategy, at full availability."""
         markups, withheld = strategy[:, None, :, :-1], strategy[:, None, :, -1]
         capacity = self.truth.capacity - withheld * (self.truth.capacity - self.truth.minimum)
         build = self._steps if self.options.offer_steps else self._straight

@@ -1,14 +1,22 @@
 """Cross-correlations, and the ellipse diagrams that show them."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.collections import EllipseCollection
 from matplotlib.colors import Normalize
 
+from ...market import InputError
 from ...market.arrays import Floats
-from .charts import DIVERGING
+from ..folders import fresh_folder, write_csv
+from .charts import DIVERGING, drawing
+from .page import Table, write_page
+
+MOST_PAIRS = 2_000_000
+_MOST_DRAWN, _MOST_LISTED = 40, 2000
 
 
 def cross_correlation(first: Floats, second: Floats) -> Floats:
@@ -45,3 +53,44 @@ def draw_ellipses(axes: Any, correlation: Floats, rows: Sequence[str], columns: 
     axes.set_xticks(range(len(columns)), columns, rotation=0 if max(map(len, columns)) < 4 else 90)
     axes.set_yticks(range(len(rows)), rows)
     return ellipses
+
+
+def pair_table(series: pd.DataFrame, by_day: bool = False) -> pd.DataFrame:
+    """The correlation of each pair of columns over all rows, and if asked within each day."""
+    if series.shape[1] < 2 or len(series) < 3:
+        raise InputError(
+            f"correlation needs 2 columns and 3 rows of prices, got {series.shape[1]} and {len(series)}"
+        )
+    spans = {"all": series}
+    if by_day:
+        if not isinstance(series.index, pd.DatetimeIndex):
+            raise InputError("--by-day needs a column of dates")
+        spans |= {str(day): rows for day, rows in series.groupby(series.index.date)}
+    if (count := len(spans) * series.shape[1] * (series.shape[1] - 1) // 2) > MOST_PAIRS:
+        raise InputError(f"that makes {count:,} pairs, and the limit is {MOST_PAIRS:,}; choose with --column")
+    first, second = np.triu_indices(series.shape[1], 1)
+    values = [cross_correlation(rows.to_numpy(), rows.to_numpy())[first, second] for rows in spans.values()]
+    return pd.DataFrame(
+        {
+            "span": np.repeat(list(spans), len(first)),
+            "first": np.tile(series.columns[first], len(spans)),
+            "second": np.tile(series.columns[second], len(spans)),
+            "correlation": np.concatenate(values),
+        }
+    )
+
+
+def write_correlation_report(out: Path, name: str, series: pd.DataFrame, pairs: pd.DataFrame) -> Path:
+    """Write the table and a report to the new folder `out`, and return the report's path."""
+    folder, drawn = fresh_folder(out, "correlate"), series.iloc[:, :_MOST_DRAWN]
+    write_csv(folder / "correlations.csv", pairs)
+    labels, side = [str(label)[:30] for label in drawn.columns], 4 + 0.14 * drawn.shape[1]
+    with drawing(f"Correlations of the first {len(labels)} columns.", size=(side + 1.2, side)) as chart:
+        ellipses = draw_ellipses(
+            chart.axes, cross_correlation(drawn.to_numpy(), drawn.to_numpy()), labels, labels
+        )
+        chart.figure.colorbar(ellipses, label="Correlation")
+    listed = pairs.head(_MOST_LISTED)
+    table = Table(f"{len(listed):,} of the {len(pairs):,} rows of correlations.csv.", listed)
+    write_page(folder / "report.html", f"Price correlations in {name}", [chart, table])
+    return folder / "report.html"
