@@ -1,5 +1,7 @@
 """The fast way to clear: set up once, then pass arrays that are known to be valid."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -7,8 +9,9 @@ import numpy as np
 from .arrays import Floats, Ints, sum_into
 from .case import Case
 from .highs import ClearingError, clear_period
+from .jit import bind
 from .kernel.days import Days, clear_days
-from .kernel.model import Model, new_model
+from .kernel.model import new_model
 from .network import network_of
 from .validation import InputError, check_known
 
@@ -42,16 +45,16 @@ class Auction:
         self.case, self.solver = case, solver
         self.network = network_of(case)
         self._curve_bus, self._load_bus = np.concatenate([supply_bus, demand_bus]), load_bus
-        self._models: dict[bool, Model] = {}
+        self._kernels: dict[bool, Callable[[Days, Ints], int]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_models": {}}  # work space is large and holds nothing that lasts
+        return vars(self) | {"_kernels": {}}  # work space is large and holds nothing that lasts
 
     def clear(self, supply: Floats, demand: Floats, load: Floats) -> Outcome:
         """Clear (runs, periods, 4, curves) supply and demand against (runs, periods, loads) fixed load.
 
         The axis of four holds each curve's linear and quadratic cost and its lower and upper MW; see
-        `stack_curves`. Arrays are C-contiguous float64. A run or period axis of length one broadcasts.
+        `stack_curves`. A run or period axis of length one broadcasts.
         """
         days = self._allocate(supply, demand, load)
         runs, periods = days.lmp.shape[:2]
@@ -60,8 +63,8 @@ class Auction:
             for run, period in np.ndindex(runs, periods):
                 self._clear_with_highs(days, run, period)
         # Shedding and spill cost two variables a bus, so they join only the days that fail without them.
-        elif clear_days(self.network.grid, self._model(with_imbalance=False), days, progress):
-            while clear_days(self.network.grid, self._model(with_imbalance=True), days, progress):
+        elif self._kernel(with_imbalance=False)(days, progress):
+            while self._kernel(with_imbalance=True)(days, progress):
                 for run in np.flatnonzero(progress < periods).tolist():
                     self._clear_with_highs(days, run, progress[run])
                     progress[run] += 1
@@ -69,12 +72,14 @@ class Auction:
         return Outcome(days.quantity, days.lmp, days.flow, days.shed, days.spill, fallbacks)
 
     def _allocate(self, supply: Floats, demand: Floats, load: Floats) -> Days:
+        supply, demand, load = (np.ascontiguousarray(each, np.float64) for each in (supply, demand, load))
         runs = max(len(supply), len(demand), len(load))
         periods = max(supply.shape[1], demand.shape[1], load.shape[1])
         # The kernel checks no index, so a wrong shape must stop here.
         fits = supply.shape[3] + demand.shape[3] == len(self._curve_bus) and load.shape[2] == len(
             self._load_bus
         )
+        fits = fits and supply.shape[2] == demand.shape[2] == 4
         for shape in (supply.shape, demand.shape, load.shape):
             fits = fits and shape[0] in (1, runs) and shape[1] in (1, periods)
         if not fits:
@@ -89,12 +94,15 @@ class Auction:
             supply, demand, load, quantity, np.empty(by_bus), flow, np.zeros(by_bus), np.zeros(by_bus)
         )
 
-    def _model(self, with_imbalance: bool) -> Model:
-        if with_imbalance not in self._models:
-            self._models[with_imbalance] = new_model(
-                self.network.grid, self._curve_bus, self._load_bus, with_imbalance
+    def _kernel(self, with_imbalance: bool) -> Callable[[Days, Ints], int]:
+        if with_imbalance not in self._kernels:
+            grid = self.network.grid
+            model = new_model(grid, self._curve_bus, self._load_bus, with_imbalance)
+            days = Days(NO_CURVES, NO_CURVES, *np.zeros((6, 1, 1, 1)))
+            self._kernels[with_imbalance] = partial(
+                bind(clear_days, grid, model, days, NO_BUSES), grid, model
             )
-        return self._models[with_imbalance]
+        return self._kernels[with_imbalance]
 
     def _clear_with_highs(self, days: Days, run: int, period: int) -> None:
         supply, demand, load = (each[run % each.shape[0], period % each.shape[1]] for each in days[:3])

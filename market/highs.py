@@ -4,7 +4,7 @@ The model is in angle form, so it shares no arithmetic with the kernel. Where th
 HiGHS returns one of its own choice.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -14,10 +14,9 @@ from .arrays import Floats, Ints
 from .kernel.model import LINEAR, LOWER, QUADRATIC, UPPER
 from .network import Network
 
-_SECONDS_PER_PERIOD = 60.0
-# HiGHS's QP method can stall on a semidefinite Hessian. A little curvature frees it, at a bias in prices
-# of about that much per MW, so it is tried only after the exact model has failed.
-_REGULARISATIONS = (0.0, 1e-10, 1e-7)
+_SECONDS = 60.0
+_MOST_TANGENT_ROUNDS = 200
+_SQUARE_TOLERANCE = 2e-7  # MW squared
 
 
 class ClearingError(RuntimeError):
@@ -35,6 +34,10 @@ def new_highs(
     lp.col_lower_, lp.col_upper_ = columns
     lp.row_lower_, lp.row_upper_ = rows
     lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+    return _silent(lp)
+
+
+def _silent(lp: Any) -> Any:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.passModel(lp)
@@ -51,24 +54,65 @@ def set_hessian(highs: Any, quadratic: Floats) -> None:
         highs.passHessian(count, len(curved), triangular, starts, curved, 2 * quadratic[curved])
 
 
-def solve_quadratic(highs: Any, quadratic: Floats) -> Any:
-    """Solve with `quadratic*x**2` added to the cost of the first columns, and return HiGHS's solution."""
+class Solution(NamedTuple):
+    col_value: Floats
+    row_dual: Floats
+
+
+def solve_quadratic(highs: Any, quadratic: Floats) -> Solution:
+    """Solve with `quadratic*x**2` added to the cost of the first columns, which must be bounded."""
+    columns, rows = highs.getNumCol(), highs.getNumRow()
+    highs.setOptionValue("time_limit", highs.getRunTime() + _SECONDS)
+    highs.setOptionValue("qp_iteration_limit", 1000 + 2 * (columns + rows))
+    highs.setOptionValue("qp_regularization_value", 0.0)  # any other value biases the prices
     set_hessian(highs, quadratic)
-    highs.setOptionValue("qp_iteration_limit", 1000 + 20 * (highs.getNumCol() + highs.getNumRow()))
-    for regularisation in _REGULARISATIONS:
-        highs.setOptionValue("qp_regularization_value", regularisation)
-        highs.setOptionValue("time_limit", highs.getRunTime() + _SECONDS_PER_PERIOD)
-        highs.clearSolver()
+    highs.run()
+    if quadratic.any() and not _solved_exactly(highs):
+        highs = _solve_by_tangents(highs.getLp(), quadratic)
+    status = highs.getModelStatus()
+    if status == highspy.HighsModelStatus.kInfeasible:
+        raise ClearingError(
+            "no dispatch meets the limits, even with shedding and spill; "
+            "look at the phase shifts and at the DC lines' minimum flows"
+        )
+    if status != highspy.HighsModelStatus.kOptimal:
+        raise ClearingError(f"HiGHS stopped with the status {highs.modelStatusToString(status)!r}")
+    solution = highs.getSolution()
+    return Solution(np.array(solution.col_value[:columns]), np.array(solution.row_dual[:rows]))
+
+
+def _solved_exactly(highs: Any) -> bool:
+    info = highs.getInfo()
+    worst = max(info.max_primal_infeasibility, info.max_dual_infeasibility)
+    return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal and worst < 1e-6
+
+
+def _solve_by_tangents(lp: Any, quadratic: Floats) -> Any:
+    """HiGHS's QP method can stall on flat offers; its simplex method does not.
+
+    Each square becomes a variable that lies above tangents, and tangents are added where it is too low.
+    """
+    highs = _silent(lp)
+    highs.setOptionValue("time_limit", _SECONDS)
+    curved = np.flatnonzero(quadratic)
+    squares, count = lp.num_col_ + np.arange(len(curved)), len(curved)
+    highs.addVars(count, np.zeros(count), np.full(count, np.inf))
+    highs.changeColsCost(count, squares, quadratic[curved])
+    for _ in range(_MOST_TANGENT_ROUNDS):
         highs.run()
-        status = highs.getModelStatus()
-        if status == highspy.HighsModelStatus.kOptimal:
-            return highs.getSolution()
-        if status == highspy.HighsModelStatus.kInfeasible:
-            raise ClearingError(
-                "no dispatch meets the limits, even with shedding and spill; "
-                "look at the phase shifts and at the DC lines' minimum flows"
-            )
-    raise ClearingError(f"HiGHS stopped with the status {highs.modelStatusToString(status)!r}")
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return highs
+        values = np.array(highs.getSolution().col_value)
+        low = values[curved] ** 2 - values[squares] > _SQUARE_TOLERANCE
+        if not low.any():
+            return highs
+        x, count = values[curved[low]], int(low.sum())
+        indices = np.column_stack([squares[low], curved[low]]).ravel()
+        weights = np.column_stack([np.ones(count), -2 * x]).ravel()
+        highs.addRows(
+            count, -(x**2), np.full(count, np.inf), 2 * count, 2 * np.arange(count), indices, weights
+        )
+    raise ClearingError("HiGHS did not converge on the quadratic costs")
 
 
 def injection_matrix(network: Network, curve_bus: Ints) -> Any:
@@ -110,7 +154,7 @@ def clear_period(network: Network, curve_bus: Ints, curves: Floats, load: Floats
         ),
     )
     solution = solve_quadratic(highs, curves[QUADRATIC])
-    values = np.array(solution.col_value)
+    values = solution.col_value
     shed, spill, angles = values[-3 * buses :].reshape(3, buses)
-    lmp = np.array(solution.row_dual[:buses])
+    lmp = solution.row_dual[:buses]
     return values[: -3 * buses], lmp, branch @ angles + network.shift_flow, shed, spill

@@ -44,6 +44,11 @@ def pasted(function: F) -> F:
     return numba.njit(inline="always", **_OPTIONS, **_UNCOUNTED, **_UNWRAPPED)(function)
 
 
+def bind(function: Any, *examples: Any) -> Callable[..., Any]:
+    """A compiled function for arguments typed like `examples`, without the type check of each call."""
+    return function.compile(tuple(numba.typeof(example) for example in examples))
+
+
 def source_digest(folder: Path) -> str:
     """A digest of a folder's source. Numba's cache notices edits to a function's own file only."""
     return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))).hexdigest()

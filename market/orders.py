@@ -88,7 +88,11 @@ def true_bids(case: Case) -> Bids:
 def complete(case: Case, offers: Offers | None, bids: Bids | None) -> tuple[Offers, Bids]:
     """Check orders and fill their gaps from the case. Fields come back with their period axis."""
     truth = true_offers(case)
-    offers, bids = offers or Offers(), bids or Bids()
+    offers, bids = Offers() if offers is None else offers, Bids() if bids is None else bids
+    for given, expected in ((offers, Offers), (bids, Bids)):
+        if not isinstance(given, expected):
+            name = expected.__name__
+            raise InputError(f"{name.lower()} must be {name}(...), not {type(given).__name__}")
     if (offers.step_from is None) != (offers.step_price is None):
         raise InputError("offers: give step_from and step_price together")
     if offers.linear is not None and offers.step_from is None:
@@ -124,8 +128,6 @@ def complete(case: Case, offers: Offers | None, bids: Bids | None) -> tuple[Offe
 
 
 def _filled(kind: str, given: Any, truth: Any, count: int, members: str) -> dict[str, Floats]:
-    if not isinstance(given, type(truth)):
-        raise InputError(f"{kind} must be {type(truth).__name__}(...), not {type(given).__name__}")
     filled = {}
     for name in (field.name for field in fields(truth)):
         values = getattr(truth if getattr(given, name) is None else given, name)

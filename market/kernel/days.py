@@ -83,7 +83,7 @@ def _clear_period(grid: Grid, model: Model, days: Days, run: int, period: int) -
         cleared[j] = min(max(quantity[j], program.lower[j]), program.upper[j])
     for bus in range(buses if variables > first else 0):
         days.shed[run, period, bus] = max(quantity[first + bus], 0.0)
-        days.spill[run, period, bus] = max(-quantity[first + buses + bus], 0.0)
+        days.spill[run, period, bus] = abs(min(quantity[first + buses + bus], 0.0))
 
     if degenerate and not price_last_megawatt(grid, model):
         return False

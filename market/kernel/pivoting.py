@@ -26,6 +26,7 @@ _LEAST_CURVATURE = 1e-14
 _LEAST_PIVOT = 1e-9
 _GOLDEN = 0.6180339887498949
 _ABOVE_LOWER, _BELOW_UPPER, _MULTIPLIER = range(3)
+_MADE_UP = (1.0, 1.0, 1e-3)  # roughly what is added to each kind of slack; any positive sizes would do
 
 
 class Path(NamedTuple):
@@ -104,11 +105,10 @@ def _invent_slacks(status: Floats, path: Path, items: int) -> None:
     for i in range(items):
         for kind in range(3):
             spread = (3 * i + kind + 1) * _GOLDEN
-            slack[kind, i] = max(goal[kind, i], 0.0) + SCALE[kind] * (1.0 + 0.1 * (spread - np.floor(spread)))
+            slack[kind, i] = max(goal[kind, i], 0.0) + _MADE_UP[kind] * (
+                1.0 + 0.1 * (spread - np.floor(spread))
+            )
         slack[_zero_slack(status[i]), i] = 0.0
-
-
-SCALE = (1.0, 1.0, 1e-3)
 
 
 @inlined

@@ -85,7 +85,25 @@ def price_last_megawatt(grid: Grid, model: Model) -> bool:
                 break
         elif variables == first_imbalance(grid, layout):
             return False
+    _price_idle_islands(grid, program, basis, layout, direction)
     return True
+
+
+@inlined
+def _price_idle_islands(
+    grid: Grid, program: Program, basis: Basis, layout: Layout, direction: Floats
+) -> None:
+    """Where nothing can move, one more MW would be shed; and an island without load has no price at all."""
+    for row in range(basis.counts[ROWS]):
+        island = row
+        if row >= grid.islands:
+            island = grid.buses[grid.lines[layout.row_line[row]]["from_bus"]]["island"]
+        member = layout.row_factors[island]
+        if dot(direction, member) == 0.0:
+            loaded = False
+            for bus in range(len(member)):
+                loaded |= member[bus] * layout.load[bus] > 0.0
+            program.multiplier[len(program.cost) + row] = grid.value_of_lost_load * (loaded and row == island)
 
 
 @inlined

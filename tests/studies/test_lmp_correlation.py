@@ -1,0 +1,16 @@
+import json
+
+import pytest
+
+from gridbid.cli import main
+
+
+def test_the_papers_tables_come_out(tmp_path, capsys):
+    assert main(["reproduce", "lmp-correlation", "--json", "--out", str(tmp_path)]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert printed == json.loads((tmp_path / "findings.json").read_text())
+    findings = {finding["id"]: finding for finding in printed["findings"]}
+    assert findings["tables-inside-band"]["measured"] >= 52
+    assert findings["tables-inside-band"]["verdict"] == "reproduced"
+    assert findings["mean-lmp"]["measured"] == pytest.approx(143, abs=4)
+    assert (tmp_path / "report.html").read_text().count("data:image/png") == 5
