@@ -44,7 +44,7 @@ def main() -> None:
 
     seconds = seconds_each(train_roth_erev, 1, 3)
     print(
-        f"30 seeds of 1,000 days: {seconds:.2f} s, {30_000 * peer / seconds:.0f} times faster than HiGHS clears them"
+        f"30 seeds of 1,000 days: {seconds:.2f} s, {30_000 * peer / seconds:.0f} times faster than HiGHS"
     )
     print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
 

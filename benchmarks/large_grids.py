@@ -72,7 +72,7 @@ def main() -> None:
         for measurement in (play_1354_buses, clear_10000_buses):
             print(fresh.submit(measurement).result(), flush=True)
     print(
-        f"| case | offers | ours, ms | HiGHS, ms | ratio | hours of {24 * DAYS} failed, ours / HiGHS | LMP gap |"
+        f"| case | offers | ours, ms | HiGHS, ms | ratio | failed hours of {24 * DAYS}, both | LMP gap |"
     )
     print("|---|---|---|---|---|---|---|")
     for name in ("case118_ieee", "case1354_pegase"):

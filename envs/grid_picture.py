@@ -57,7 +57,7 @@ def draw_day(case: Case, lmp: Floats, flow: Floats, figure: "Figure") -> None:
     grid.set_title(f"Hour {peak}")
     grid.margins(0.2 if small else 0.05)
     grid.set_axis_off()
-    grid.legend(loc="lower center", frameon=False)
+    grid.legend(loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False)
     image = day.imshow(lmp.T, aspect="auto", interpolation="nearest", **scale)
     day.set(xlabel="Hour", ylabel="Bus" if small else "Bus, in the case's order")
     if small:
