@@ -1,0 +1,126 @@
+"""A rancher sells calves or keeps them to breed (Zhao 2011). One step is a year."""
+
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple
+
+import numpy as np
+from gymnasium.spaces import Discrete
+from pydantic import Field
+
+from ..market import cattle
+from ..market.arrays import Floats
+from ..market.validation import InputError, record
+from .chance import Chance
+from .game import Actions, Game, Observations, Player, Transition, continuous_actions
+from .registry import register
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["Options", "env", "parallel_env", "vector_env"]
+
+HERD_RANGE = 0.06 * cattle.NORMAL_HERD  # about five standard deviations of the competitive herd
+SHOCK_RANGE = 5 * cattle.SHOCK_SIZE
+
+
+@record
+class Options:
+    """See `docs/environments/cattle-cycle.md`."""
+
+    continuous: bool = False
+    herd_levels: Annotated[int, Field(ge=3, le=1001)] = 11
+
+    def __post_init__(self) -> None:
+        if self.herd_levels % 2 == 0:
+            raise InputError(f"herd_levels must be odd, to include the normal herd; got {self.herd_levels}")
+
+
+class State(NamedTuple):
+    herd: Floats
+    shocks: Floats
+
+
+class CattleCycle(Game[State]):
+    name = "cattle_cycle_v0"
+    Options = Options
+    step_name = "year"
+    reward_label = "Total surplus ($/year)"
+    player_info: ClassVar = {"herd": "Herd kept (head)", "sold": "Calves sold (head/year)"}
+    market_info: ClassVar = {
+        "welfare": "Total surplus ($/year)",
+        "calf_price": "Calf price ($/head)",
+        "cow_calf_return": "Cow-calf return ($/head)",
+        "feedlot_return": "Feedlot return ($/head)",
+    }
+    scripts = ("truthful", "optimal")
+    observation_size = 4
+    horizon = 100
+    discount = 1 / (1 + cattle.INTEREST)
+
+    def __init__(self, options: Any) -> None:
+        self.options = options
+        self._middle = options.herd_levels // 2
+        levels = np.linspace(-1, 1, options.herd_levels)
+        self.state_bins = {0: ((levels[1:] + levels[:-1]) / 2).tolist()}
+        herd = cattle.NORMAL_HERD + HERD_RANGE * np.array([0.0, 1.0])
+        normal, most = cattle.total_surplus(herd, herd[0], np.zeros(3)).tolist()
+        space = continuous_actions(1) if options.continuous else Discrete(options.herd_levels)
+        self.players = (Player("rancher_0", "Rancher", space, most - normal, normal, self._middle),)
+
+    def reset(self, chance: Chance) -> State:
+        herd = cattle.NORMAL_HERD + HERD_RANGE * (2 * chance.uniform(0, 1)[:, 0] - 1)
+        return State(herd, cattle.SHOCK_SIZE * chance.normal(1, 3))
+
+    def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
+        level = actions[:, 0, 0] if self.options.continuous else actions[:, 0] / self._middle - 1
+        kept = cattle.NORMAL_HERD + HERD_RANGE * level
+        sold, surplus = cattle.sales(state.herd, kept), cattle.total_surplus(state.herd, kept, state.shocks)
+        price = cattle.calf_price(sold, state.shocks)
+        shocks = cattle.PERSISTENCE * state.shocks + cattle.INNOVATION * chance.normal(1, 3)
+        info = {
+            "herd": kept[:, None].copy(),
+            "sold": sold[:, None],
+            "welfare": surplus.copy(),
+            "calf_price": price,
+            "cow_calf_return": price - cattle.holding_cost(state.shocks),
+            "feedlot_return": cattle.feeding_margin(sold, shocks) - price,
+        }
+        return Transition(State(kept, shocks), surplus[:, None], info)
+
+    def observe(self, state: State) -> Observations:
+        seen = np.column_stack([(state.herd - cattle.NORMAL_HERD) / HERD_RANGE, state.shocks / SHOCK_RANGE])
+        return seen.clip(-1, 1).astype(np.float32)[:, None]
+
+    def truthful(self, player: int, observation: Observations) -> Actions:
+        """Keeps the normal herd, whatever happens."""
+        return self._action(np.zeros(len(observation)))
+
+    def optimal(self, player: int, observation: Observations) -> Actions:
+        """The rational-expectations policy, or the nearest action to it."""
+        seen = observation.astype(np.float64)
+        kept = cattle.competitive_herd(
+            cattle.NORMAL_HERD + HERD_RANGE * seen[:, 0], SHOCK_RANGE * seen[:, 1:]
+        )
+        return self._action(np.clip((kept - cattle.NORMAL_HERD) / HERD_RANGE, -1, 1))
+
+    def describe(self, state: State) -> str:
+        demand, finishing, holding = state.shocks[0]
+        return (
+            f"Herd {state.herd[0]:.1f} head, against a normal {cattle.NORMAL_HERD:.1f}. Shocks: demand "
+            f"{demand:+.1f} head, finishing {finishing:+.1f} $/head, holding {holding:+.1f} $/head."
+        )
+
+    def draw(self, state: State, figure: "Figure") -> None:
+        axes, herds = figure.subplots(), cattle.NORMAL_HERD + HERD_RANGE * np.array([-1.0, 1.0])
+        policy = cattle.competitive_herd(herds, state.shocks[0])
+        axes.plot(herds, policy, color="#0072B2", label="Competitive policy under this year's shocks")
+        axes.axvline(state.herd[0], color="#D55E00", linestyle="--", label="This year's herd")
+        axes.set(xlabel="Herd (head)", ylabel="Herd to keep (head)", ylim=herds)
+        figure.legend(loc="outside upper center", ncols=2)
+
+    def _action(self, level: Floats) -> Actions:
+        if self.options.continuous:
+            return level[:, None]
+        return np.rint((level + 1) * self._middle).astype(np.int64)
+
+
+env, parallel_env, vector_env = register(CattleCycle)
