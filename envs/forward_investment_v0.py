@@ -1,0 +1,280 @@
+"""Generators build units under spot gaming and a forward market (Wu and Ilic 2008). One step is a year."""
+
+import itertools
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
+
+import numpy as np
+from gymnasium.spaces import Discrete
+from pydantic import Field
+
+from ..market import Case, InputError, load_case
+from ..market.arrays import Floats, Ints
+from ..market.auction import Solver
+from ..market.case import by_period
+from ..market.files.errors import located
+from ..market.investment import LoadModel, fit_load_model
+from ..market.investment.expansion import HOURS_A_YEAR, Plan, Schedule, Years, best_plan, clear_years
+from ..market.investment.spot import SpotMarket
+from ..market.validation import Share, record
+from .chance import Chance
+from .game import Actions, Game, Observations, Player, Policy, Transition, continuous_actions, seat_of
+from .investors import CapacityCost, Growth, Megawatts, cost_by_unit, draw_fleet
+from .registry import register
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["Options", "env", "parallel_env", "vector_env"]
+
+# $/MW a year: 16% of the paper's capital costs. The share is fitted.
+_PAPER_COSTS = (480_000.0, 192_000.0, 80_000.0, 56_000.0)
+_MOST_UNIT_HOURS = 100_000_000
+_MOST_FLEETS = 4096
+_YEAR, _RISES, _RUNNING, _BUILDING, _OPEN, _RIVALS_RUNNING, _RIVALS_BUILDING = range(7)
+
+
+@record
+class Options:
+    """See `docs/environments/forward-investment.md`."""
+
+    case: Any = "wu-ilic"
+    market: Literal["marginal-cost", "spot", "forward"] = "forward"
+    strategic: tuple[str | int, ...] | None = None
+    continuous: bool = False
+    years: Annotated[int, Field(ge=2, le=50)] = 10
+    lead_time: Annotated[int, Field(ge=1)] = 3
+    capacity_cost: CapacityCost = None
+    interest_rate: Share = 0.05
+    blackout_price: Annotated[float, Field(ge=-1e6, le=1e6)] = -100.0
+    base_load: Megawatts | None = None
+    load_growth: Growth | None = None
+    growth_noise: Share | None = None
+    load_shape: Path | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal: Literal[".", ","] | None = None
+    timezone: str | None = None
+    hour_ending: bool | None = None
+    solver: Solver = "kernel"
+
+    def __post_init__(self) -> None:
+        if self.lead_time >= self.years:
+            raise InputError(f"with lead_time={self.lead_time}, no new unit runs within {self.years} years")
+
+
+class State(NamedTuple):
+    year: Ints  # the coming one
+    rises: Ints  # how often load has taken the upper branch
+    running: Ints  # new units, by player
+    building: Ints
+
+
+class ForwardInvestment(Game[State]):
+    name = "forward_investment_v0"
+    Options = Options
+    step_name = "year"
+    reward_label = "Profit, discounted to the start ($/year)"
+    player_info: ClassVar = {
+        "profit": "Profit ($/year)",
+        "capacity": "Capacity (MW)",
+        "forward_position": "Sold forward (MW)",
+        "markup": "Mark-up (share of offer price)",
+    }
+    market_info: ClassVar = {
+        "mean_lmp": "Mean spot price ($/MWh)",
+        "forward_premium": "Forward premium ($/MWh)",
+        "welfare": "Welfare, less the value of load ($/year)",
+        "shed": "Load shed (MWh/year)",
+    }
+    scripts = ("truthful", "optimal")
+    observation_size = 7
+    terminates = True
+    discount = 1.0  # rewards are present values already
+
+    def __init__(self, options: Any) -> None:
+        self.options, self.horizon = options, options.years
+        case = self.case = load_case(options.case)
+        self.schedule = Schedule(options.years, options.lead_time)
+        self.load = _load_model(case, options)
+        self.spot = SpotMarket(
+            case, options.market != "marginal-cost", options.blackout_price, options.solver
+        )
+        labels = [unit.name for unit in case.generators]
+        names = [f"genco_{unit}" for unit in range(len(labels))]
+        chosen = names[-1:] if options.strategic is None else options.strategic
+        self.units = sorted({seat_of(who, names, labels) for who in chosen})
+        if not self.units:
+            raise InputError("strategic must name at least one generator")
+        self._size = self.spot.capacity[self.units]
+        self._most = len(self.schedule.order_years)
+        self._tabulate()
+        self.players = tuple(
+            Player(
+                names[unit],
+                labels[unit],
+                continuous_actions(1) if options.continuous else Discrete(2),
+                # An order pays or costs in every later year, so the scale is that of a whole episode.
+                max(self.horizon * float(np.abs(self.rewards[..., seat]).max()), 1.0),
+            )
+            for seat, unit in enumerate(self.units)
+        )
+        by_year = _between(self.horizon)[:-1]
+        self.state_bins = {_YEAR: by_year, _RISES: by_year, _RUNNING: _between(self._most), _BUILDING: (0.5,)}
+
+    def _tabulate(self) -> None:
+        """Clear every year that can come about, so that a step is a look-up by (fleet, year, rises)."""
+        options, players, units = self.options, len(self.units), len(self.spot.capacity)
+        count = (self._most + 1) ** players
+        work = count * self.horizon * (self.horizon + 1) // 2 * len(self.load.weights) * units
+        if count > _MOST_FLEETS or work > _MOST_UNIT_HOURS:
+            raise InputError(
+                f"these options give {count:,} fleets and {work:,} unit-hours to clear, and the limits are "
+                f"{_MOST_FLEETS:,} and {_MOST_UNIT_HOURS:,}; use fewer investors or years, or more lead_time"
+            )
+        fleets = np.array(list(itertools.product(range(self._most + 1), repeat=players)))
+        self._stride = (self._most + 1) ** np.arange(players)[::-1]
+        copies = np.ones((count, units))
+        copies[:, self.units] += fleets
+        cleared = [
+            clear_years(self.spot, self.load, self.horizon, each, options.market == "forward")
+            for each in copies
+        ]
+        years = self.years = Years(*map(np.array, zip(*cleared, strict=True)))
+        charge = (fleets * self._size * _capacity_cost(self.case, options)[self.units])[:, None, None]
+        profit = HOURS_A_YEAR * years.profit[..., self.units] - charge
+        self.present_value = (1 + options.interest_rate) ** -np.arange(1.0, self.horizon + 1)
+        self.rewards = profit * self.present_value[:, None, None]
+        lost = self.case.value_of_lost_load * years.shed
+        self._info = {
+            "profit": profit,
+            "capacity": np.broadcast_to(((1 + fleets) * self._size)[:, None, None], profit.shape),
+            "forward_position": years.position[..., self.units],
+            "markup": years.markup[..., self.units],
+            "mean_lmp": years.price,
+            "forward_premium": years.premium,
+            "welfare": -HOURS_A_YEAR * (years.cost + lost) - charge.sum(axis=-1),
+            "shed": HOURS_A_YEAR * years.shed,
+        }
+
+    @cached_property
+    def plan(self) -> Plan:
+        """The optimum of a lone investor: its `value` is the highest mean return of any policy."""
+        if len(self.players) > 1:
+            raise InputError("the optimal plan is defined for one investor, but strategic names several")
+        return best_plan(self.rewards[..., 0], self.schedule)
+
+    def reset(self, chance: Chance) -> State:
+        by_player = np.zeros((2, chance.runs, len(self.players)), np.int64)
+        return State(*np.zeros((2, chance.runs), np.int64), *by_player)
+
+    def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
+        node = (state.running * self._stride).sum(axis=1), state.year, state.rises
+        wanted = (actions if self.discrete else actions[..., 0]) > 0
+        building = state.building + (wanted & self.schedule.is_open(state.year)[:, None])
+        finished = building * ((state.year + 1) % self.schedule.lead_time == 0)[:, None]
+        rises = state.rises + (chance.uniform(0, 1)[:, 0] < 0.5)
+        following = State(state.year + 1, rises, state.running + finished, building - finished)
+        return Transition(
+            following, self.rewards[node], {key: each[node] for key, each in self._info.items()}
+        )
+
+    def observe(self, state: State) -> Observations:
+        seen = np.empty((*state.running.shape, self.observation_size), np.float32)
+        seen[..., _YEAR] = state.year[:, None] / self.horizon
+        seen[..., _RISES] = state.rises[:, None] / self.horizon
+        seen[..., _RUNNING] = state.running / self._most
+        seen[..., _BUILDING] = state.building
+        seen[..., _OPEN] = self.schedule.is_open(state.year)[:, None]
+        seen[..., _RIVALS_RUNNING] = _rivals_mean(state.running) / self._most
+        seen[..., _RIVALS_BUILDING] = _rivals_mean(state.building)
+        return seen
+
+    def policies(self) -> dict[str, Policy]:
+        return super().policies() if len(self.players) == 1 else {"truthful": self.truthful}
+
+    def truthful(self, player: int, observation: Observations) -> Actions:
+        """Never builds."""
+        return self._actions(np.zeros(len(observation), bool))
+
+    def optimal(self, player: int, observation: Observations) -> Actions:
+        """Follows the dynamic program."""
+        counts = observation[:, [_RUNNING, _YEAR, _RISES]] * (self._most, self.horizon, self.horizon)
+        running, year, rises = np.rint(counts).astype(np.int64).T
+        last = self.horizon - 1  # the observation after the last year lies beyond the table
+        return self._actions(self.plan.order[running, np.minimum(year, last), np.minimum(rises, last)])
+
+    def _actions(self, order: Actions) -> Actions:
+        return order.astype(np.int64) if self.discrete else np.where(order, 1, -1).astype(np.float32)[:, None]
+
+    def describe(self, state: State) -> str:
+        year, rises = state.year[0], state.rises[0]
+        lines = [f"{year} of {self.horizon} years played"]
+        if year < self.horizon:
+            node = (state.running[0] * self._stride).sum(), year, rises
+            lines.append(
+                f"coming year: mean load {self.years.load[node]:,.0f} MW, spot price "
+                f"{self.years.price[node]:.2f} $/MWh, forward premium {self.years.premium[node]:.2f} $/MWh; "
+                f"orders are {'open' if year in self.schedule.order_years else 'closed'}"
+            )
+        for seat, player in enumerate(self.players):
+            running = self._size[seat] * (1 + state.running[0, seat])
+            building = self._size[seat] * state.building[0, seat]
+            lines.append(f"{player.label}: {running:,.0f} MW running, {building:,.0f} MW being built")
+        return "\n".join(lines)
+
+    def draw(self, state: State, figure: "Figure") -> None:
+        tree, fleet = figure.subplots(1, 2)
+        year, rises = np.tril_indices(self.horizon)
+        tree.plot(year, self.years.load[0, year, rises], ".", color="0.7")
+        if state.year[0] < self.horizon:
+            load = self.years.load[0, state.year[0], state.rises[0]]
+            tree.plot(state.year[0], load, "o", color="#D55E00", markersize=9, label="Coming year")
+            tree.legend(frameon=False)
+        tree.set(xlabel="Year", ylabel="Mean load (MW)")
+        running, building = self.spot.capacity.copy(), np.zeros_like(self.spot.capacity)
+        running[self.units] += state.running[0] * self._size
+        building[self.units] = state.building[0] * self._size
+        draw_fleet(fleet, [unit.name for unit in self.case.generators], running, building)
+
+
+def _rivals_mean(by_player: Ints) -> Floats:
+    return (by_player.sum(axis=1, keepdims=True) - by_player) / max(by_player.shape[1] - 1, 1)
+
+
+def _between(count: int) -> tuple[float, ...]:
+    """Bin edges that part the values 0, 1/count, ..., 1."""
+    return tuple((each + 0.5) / count for each in range(count))
+
+
+def _capacity_cost(case: Case, options: Any) -> Floats:
+    if options.capacity_cost is not None:
+        return cost_by_unit(case, options.capacity_cost)
+    if case.name != "wu-ilic":
+        raise InputError(f"case {case.name!r} needs capacity_cost, in $/MW a year")
+    return cost_by_unit(case, _PAPER_COSTS)
+
+
+def _load_model(case: Case, options: Any) -> LoadModel:
+    day = by_period(case.lses, "load").sum(axis=1)
+    if day.mean() <= 0:
+        raise InputError(f"case {case.name!r} has no fixed load")
+    base = options.base_load or day.mean()
+    if options.load_shape is None:
+        return LoadModel.around(day * base / day.mean()).growing(options.load_growth, options.growth_noise)
+    from ..market.files.series import hourly_days, read_series  # pandas is slow to import
+
+    frame = read_series(
+        options.load_shape,
+        decimal=options.decimal,
+        date_order=options.date_order,
+        timezone=options.timezone,
+        hour_ending=options.hour_ending,
+    )
+    with located(options.load_shape):
+        dates, load = hourly_days(frame)
+        model = fit_load_model(dates, load.sum(axis=-1))
+        return model.scaled(base / model.mean_load).growing(options.load_growth, options.growth_noise)
+
+
+env, parallel_env, vector_env = register(ForwardInvestment)

@@ -1,0 +1,100 @@
+"""Lumpy investment on a binomial tree of load, and its optimum by backward dynamic programming."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, Ints
+from .forward import clear_forward
+from .load_model import LoadModel
+from .spot import SpotMarket
+
+HOURS_A_YEAR = 8760
+
+
+class Years(NamedTuple):
+    """Hourly means by (years, rises), and from `profit` on by unit too. Zero where rises exceed the year."""
+
+    load: Floats  # MW
+    price: Floats  # $/MWh
+    shed: Floats  # MW
+    cost: Floats  # true variable cost, $/h
+    premium: Floats  # $/MWh
+    profit: Floats  # $/h, from both markets
+    position: Floats  # MW sold forward
+    markup: Floats  # share of the offer price
+
+
+def clear_years(spot: SpotMarket, load: LoadModel, years: int, copies: Floats, forward: bool) -> Years:
+    """Every node of the tree, with each unit standing `copies` times. Forward demand is the least load."""
+    nodes = np.tril_indices(years)
+    demand, weights = load.hours(*nodes), load.weights
+    hours = spot.clear(demand, copies)
+    premium, position = np.zeros(len(demand)), np.zeros((len(demand), len(copies)))
+    if forward:
+        premium, position = clear_forward(hours.price, hours.profit, weights, demand.min(axis=1))
+
+    def mean(values: Floats) -> Floats:
+        return np.average(values, axis=1, weights=weights)
+
+    def on_tree(values: Floats) -> Floats:
+        table = np.zeros((years, years, *values.shape[1:]))
+        table[nodes] = values
+        return table
+
+    market = map(mean, (demand, hours.price, hours.shed, hours.cost.sum(axis=-1)))
+    profit = mean(hours.profit) + premium[:, None] * position
+    return Years(*map(on_tree, (*market, premium, profit, position, mean(hours.markup))))
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A unit may be ordered every `lead_time` years from year 0, if it will run within `years`."""
+
+    years: int
+    lead_time: int
+
+    @property
+    def order_years(self) -> range:
+        return range(0, self.years - self.lead_time, self.lead_time)
+
+    def is_open(self, year: Ints) -> NDArray[np.bool_]:
+        return (year % self.lead_time == 0) & (year < self.years - self.lead_time)
+
+
+class Plan(NamedTuple):
+    value: float  # the expected sum of rewards
+    order: NDArray[np.bool_]  # whether to, by (units running, year, rises)
+    chance: Floats  # of ordering, in each of the schedule's `order_years`
+
+
+def best_plan(reward: Floats, schedule: Schedule) -> Plan:
+    """Maximise the expected sum of `reward[new units running, year, rises]`. On a tie, do not order."""
+    order = np.zeros(reward.shape, bool)
+    value = np.zeros((len(reward), schedule.years + 1))
+    for start in reversed(range(0, schedule.years, schedule.lead_time)):
+        # Rewards until the next order are the same either way; only the value that follows differs.
+        waiting, ordering = value, np.concatenate([value[1:], value[-1:]])
+        for year in reversed(range(start, min(start + schedule.lead_time, schedule.years))):
+            waiting, ordering = (
+                reward[:, year, : year + 1] + (later[:, 1:] + later[:, :-1]) / 2
+                for later in (waiting, ordering)
+            )
+        order[:, start, : start + 1] = ordering > waiting
+        value = np.maximum(waiting, ordering)
+    return Plan(float(value[0, 0]), order, _order_chances(order, schedule))
+
+
+def _order_chances(order: NDArray[np.bool_], schedule: Schedule) -> Floats:
+    reached = np.zeros((len(order), schedule.years))
+    reached[0, 0] = 1.0
+    chances = []
+    for year in schedule.order_years:
+        ordered = reached * order[:, year]
+        chances.append(ordered.sum())
+        reached = reached - ordered + np.roll(ordered, 1, axis=0)
+        for _ in range(schedule.lead_time):
+            reached = (reached + np.roll(reached, 1, axis=1)) / 2
+    return np.array(chances)
