@@ -16,7 +16,7 @@ from ..validation import InputError
 Matrix = NDArray[Any]
 
 MAX_ELEMENTS = 20_000_000
-NAME = r"[A-Za-z]\w*(?:\.[A-Za-z]\w*)*"
+NAME = r"[A-Za-z]\w*+(?:\.[A-Za-z]\w*+)*+"
 
 _SPACE = re.compile(r"[ \t]*")
 _NAME = re.compile(NAME)

@@ -21,7 +21,8 @@ _LEXEME = re.compile(rf"{_STRING}|[%#].*|\.\.\..*\n?|[\[\](){{}};,\n]")
 _ASSIGNMENT = re.compile(rf"({NAME})((?:[^=]|==|(?<=[<>~])=)*+)=(.*)", re.DOTALL)
 _COLUMN_NAMES = re.compile(r"\[([\w\s,~]*)\]\s*=\s*(idx_\w+)(?:\(\))?")
 _HEADER = re.compile(r"function\b\s*(?:\[?\s*(\w+)\s*\]?\s*=)?")
-_HARMLESS = re.compile(rf"(?:disp|fprintf|warning)\s*\(.*\)|clc|{NAME}\.\w+", re.DOTALL)
+_HARMLESS = re.compile(r"(?:disp|fprintf|warning)\s*\(.*\)|clc", re.DOTALL)
+_MAX_NESTING = 30
 _BLOCKS = {"if", "for", "parfor", "while", "switch", "try"}
 
 
@@ -50,8 +51,11 @@ def case_fields(text: str) -> Variables:
     script = _Script()
     for line, statement in _statements(text):
         with located(f"line {line}"):
-            if not script.follow(line, statement):
-                break
+            try:
+                if not script.follow(line, statement):
+                    break
+            except RecursionError:
+                raise _not_understood(statement) from None
     else:
         if script.branches:
             raise InputError("an `if` has no `end`")
@@ -94,6 +98,8 @@ class _Script:
             del self.branches[-1:]
             return
         if keyword in _BLOCKS:
+            if len(self.branches) == _MAX_NESTING:
+                raise InputError("blocks are nested too deeply")
             self.branches.append([])
         elif not self.branches:
             raise InputError(f"`{keyword}` has no `if`")
@@ -126,8 +132,6 @@ class _Script:
             name, index, expression = assignment.groups()
             try:
                 self.variables[name] = self._assigned(name, index.strip(), expression)
-            except RecursionError:
-                raise _not_understood(statement) from None
             except InputError as error:
                 spoilt_before = any(error is value for value in self.variables.values())
                 self.variables[name] = error if spoilt_before else InputError(f"line {line}: {name}: {error}")
@@ -171,7 +175,7 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
         position = lexeme.end()
         line += symbol.endswith("\n")
         depth += (symbol in "[({") - (symbol in "])}")
-        if not 0 <= depth <= 30:
+        if not 0 <= depth <= _MAX_NESTING:
             raise InputError(f"line {line}: the brackets do not match")
         if depth == 0 and symbol in ";,\n":
             if statement := "".join(pieces).strip():

@@ -196,3 +196,13 @@ def test_case33bw_is_rescaled_from_kilowatts_and_ohms():
     case = load_case(Path(package.origin).parent / "data" / "case33bw.m")
     assert sum(loads(case).values()) == pytest.approx(3.715)
     assert case.lines[0].reactance == pytest.approx(0.0470 / (12.66**2 / 10))
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["a" * 10**6, "a." * 10**5 + "b", "if 1\n" * 10**4, "if " + "-" * 10**4 + "1"],
+    ids=["long word", "long name", "nested blocks", "nested signs"],
+)
+def test_long_junk_is_refused_without_hanging(write, text):
+    with pytest.raises(InputError, match=r"junk\.m: line "):
+        load_case(write("junk.m", text))
