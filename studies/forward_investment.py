@@ -127,7 +127,7 @@ def _load_chart(by_load: list[dict[str, Plan]]) -> Chart:
             profit.plot(BASE_LOADS, [each[name].value / 1e6 for each in by_load], style, label=label, **look)
             units.plot(BASE_LOADS, [each[name].chance.sum() for each in by_load], style, **look)
         for axes, label in ((profit, "Expected profit ($ million)"), (units, "Expected new units")):
-            axes.set(xlabel="Mean load in year 0 (MW)", ylabel=label)
+            axes.set(xlabel="Mean load in year 0 (MW)", xticks=BASE_LOADS[::4], ylabel=label)
             thousands(axes.xaxis)
         chart.figure.legend(loc="outside upper center", ncols=4)
     return chart

@@ -30,7 +30,7 @@ class Hours(NamedTuple):
 
 
 def nash_markups(intercept: ArrayLike, slope: ArrayLike, load: ArrayLike) -> Floats:
-    """Each unit's equilibrium mark-up in $/MWh, on a new last axis of `load`; 0 for one that is priced out."""
+    """Each unit's equilibrium mark-up in $/MWh, on a new last axis of `load`; 0 if it is priced out."""
     a, b = np.asarray(intercept, np.float64), np.asarray(slope, np.float64)
     if b.ndim != 1 or a.shape != b.shape or len(b) < 2 or not (b > 0).all():
         raise InputError("the spot game needs two or more units, each with an intercept and a slope above 0")
