@@ -13,7 +13,7 @@ Timezone = Annotated[
 ]
 HourEnding = Annotated[
     bool | None,
-    Parameter(negative="--hour-beginning", help="Whether a timestamp marks the end of its interval."),
+    Parameter(negative="--no-hour-ending", help="Whether a timestamp marks the end of its interval."),
 ]
 Columns = Annotated[
     list[str] | None,

@@ -33,7 +33,10 @@ class Firms:
         self.rule = OfferRule(case, options)
         labels, owner = ownership(case)
         names = [f"genco_{firm}" for firm in range(len(labels))]
-        chosen = sorted({seat_of(who, names, labels) for who in (names if strategic is None else strategic)})
+        # MATPOWER lists dispatchable loads among the generators; they have nothing to sell.
+        sells = [unit.capacity > 0 or unit.minimum == 0 for unit in case.generators]
+        asked = owner[sells].tolist() if strategic is None else strategic
+        chosen = sorted({seat_of(who, names, labels) for who in asked})
         if not chosen:
             raise InputError("strategic must name at least one generator")
         self.names, self.labels = [names[firm] for firm in chosen], [labels[firm] for firm in chosen]

@@ -27,6 +27,7 @@ _STARTING = re.compile(r"\b(?:(?:hour|time|interval)?(?:start|begin)(?:n?ing|tim
 _UTC = re.compile(r"\b(?:utc|gmt)\b(?! ?[-+]?\d)")
 _PERIODS_PER_DAY = (24, 48, 96, 288)
 _SAMPLE = 25
+_SET_ENDING = "set hour_ending (--hour-ending or --no-hour-ending)"
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,7 @@ class TimeColumns:
         if ending is None and count.min() > 0:
             raise InputError(
                 f"column {column.name!r} has neither hour 0 nor hour 24, so its hours may be starts or ends; "
-                "set hour_ending (--hour-ending or --no-hour-ending)"
+                f"{_SET_ENDING}"
             )
         return Clock(day, seconds, _offset_in_name(column), bool(ending))
 
@@ -177,7 +178,19 @@ def _clock_from_times(day: pd.Series, column: pd.Series, text: pd.Series, ending
     if offset is not None and offset.isna().any():
         raise cell_error(column, offset.isna(), "has no UTC offset, but other rows do; add it")
     seconds = times.seconds.astype("int64")
-    return Clock(day, seconds, offset, bool(_is_ending(column, seconds, ending)))
+    ending = _is_ending(column, seconds, ending)
+    if ending is None and _runs_from_after_midnight_to_midnight(day, seconds):
+        raise InputError(
+            f"column {column.name!r} begins after midnight and stops at midnight, so its times may be starts "
+            f"or ends; {_SET_ENDING}"
+        )
+    return Clock(day, seconds, offset, bool(ending))
+
+
+def _runs_from_after_midnight_to_midnight(day: pd.Series, seconds: pd.Series) -> bool:
+    """As whole days do when each time marks the end of its interval."""
+    first, last = seconds[day == day.min()], seconds[day == day.max()]
+    return bool(last.max() == 0 and 0 < first.min() <= HOUR)
 
 
 def _is_ending(column: pd.Series, seconds: pd.Series, given: bool | None) -> bool | None:

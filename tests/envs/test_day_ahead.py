@@ -113,6 +113,12 @@ def test_only_strategic_generators_are_agents():
     np.testing.assert_allclose(play([99, 37], strategic=[2, 4])[0], play([0, 0, 99, 0, 37])[0][[2, 4]])
 
 
+def test_a_dispatchable_load_is_not_a_seller(ames5):
+    pump = replace(ames5.generators[0], name="Pump", minimum=-50, capacity=0)
+    env = day_ahead_v0.parallel_env(case=replace(ames5, generators=(pump, *ames5.generators[1:])))
+    assert env.possible_agents == ["genco_1", "genco_2", "genco_3", "genco_4"]
+
+
 def test_a_firm_earns_what_its_units_earn(ames5):
     units = [replace(unit, firm="Big" if k in (0, 4) else None) for k, unit in enumerate(ames5.generators)]
     apart = play([45, 3, 70, 8, 45])[0]
