@@ -103,10 +103,12 @@ def _merit_order(curves: Floats) -> Floats:
     price = before
     while price < np.inf:
         below, at = _supply(knots, curves, price)
-        while filled < _SLICES and (wanted := least + span * (filled + 0.5) / _SLICES) <= at:
+        for k in range(filled, _SLICES):
+            wanted = least + span * (k + 0.5) / _SLICES
+            if wanted > at:
+                break
             share = (wanted - supplied) / (below - supplied) if wanted < below else 1.0
-            prices[filled] = before + share * (price - before)
-            filled += 1
+            prices[k], filled = before + share * (price - before), k + 1
         before, supplied, price = price, at, np.inf
         for knot in knots:  # the next one up; numba's sort takes seconds to compile
             if before < knot < price:
