@@ -21,7 +21,6 @@ from .findings import Finding, Result
 RUNS, YEARS, BURN_IN, LAGS = 100, 2000, 30, range(1, 9)
 CRITICAL = 3.0  # standard errors; about a dozen statistics are held to it
 PREDICTORS = ("cow-calf return", "demand shock", "finishing-cost shock", "holding-cost shock")
-_CHOSEN = ("shock sizes",)
 
 
 class Returns(NamedTuple):
@@ -96,7 +95,6 @@ def run() -> Result:
             cow_calf.value[0],
             bool(cow_calf.value[0] > CRITICAL * cow_calf.error[0]),
             f"It is more than {CRITICAL:g} standard errors above 0.",
-            _CHOSEN,
         ),
         Finding(
             "shocks-do-not-predict",

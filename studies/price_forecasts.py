@@ -100,7 +100,7 @@ def run() -> Result:
         Table(f"Agreement, each method's share of the last {WINDOW} days, and late volatility", summary),
         _learning_chart(cases),
     ]
-    return Result([_alone_finding(alone), *_learning_findings(*cases.values())], blocks)
+    return Result([_alone_finding(alone), *_learning_findings(cases)], blocks)
 
 
 def _alone_finding(alone: dict[Method, Floats]) -> Finding:
@@ -118,9 +118,9 @@ def _alone_finding(alone: dict[Method, Floats]) -> Finding:
     )
 
 
-def _learning_findings(
-    right: Learned, wrong: Learned, many: Learned, few: Learned, three: Learned, three_wrong: Learned, two: Learned
-) -> list[Finding]:  # fmt: skip
+def _learning_findings(cases: dict[str, Learned]) -> list[Finding]:
+    right, wrong, many, few, three, three_wrong, two = cases.values()
+
     def agreement(name: str, claim: str, figure: str, case: Learned, method: Method) -> Finding:
         days = case.agreed_on(method)
         measured = {"share of runs": np.isfinite(days).mean(), "median day": np.median(days)}

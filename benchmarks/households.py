@@ -1,0 +1,38 @@
+"""The household-welfare table by population size, and one household's plan against DAQP."""
+
+import daqp
+import numpy as np
+from peer import seconds_each
+
+from gridbid.market.retail import Population
+from gridbid.market.retail.controller import plan_day
+from gridbid.market.retail.demand import BLISS, DAILY_SWING, DISCOMFORT, HOURS, RATING, USUAL_WEATHER
+from gridbid.studies.household_welfare import HOUSEHOLDS, tables
+
+
+def main() -> None:
+    print("| households | CPU seconds for the table | ratio |\n|---|---|---|")
+    seconds = {}
+    for count in (HOUSEHOLDS, 10 * HOUSEHOLDS):
+        seconds[count] = seconds_each(lambda _, count=count: tables(count), 1, repeats=1)
+        print(
+            f"| {count:,} | {seconds[count]:.2f} | {seconds[count] / seconds[HOUSEHOLDS]:.1f} |", flush=True
+        )
+
+    houses, outdoor = Population(households=HOUSEHOLDS).houses(), USUAL_WEATHER - BLISS + DAILY_SWING
+    price, start = 30 + 2 * DAILY_SWING, np.zeros((1, HOUSEHOLDS))
+    weight, _ = comfort = DISCOMFORT["quadratic"]
+    own = seconds_each(lambda _: plan_day(houses, outdoor[None], price[None], start, RATING, *comfort), 20)
+    # DAQP gets its matrices ready made, so that only its solver is timed.
+    retention, cooling, gain, thrift = houses[0]
+    memory = np.tril(retention ** np.abs(np.subtract.outer(range(HOURS), range(HOURS))))
+    idle, effect = memory @ ((1 - retention) * outdoor + gain), cooling * memory
+    hessian, linear = 2 * weight * effect.T @ effect, thrift * price - 2 * weight * effect.T @ idle
+    bounds = np.zeros((0, HOURS)), np.full(HOURS, RATING), np.zeros(HOURS)
+    peer = seconds_each(lambda _: daqp.solve(hessian, linear, *bounds), 2000)
+    own /= HOUSEHOLDS
+    print(f"\nOne plan takes {own * 1e6:.1f} µs; DAQP takes {peer / own:.1f} times as long.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,237 @@
+"""LSEs bid for customers who answer retail prices (Thomas and Tesfatsion 2017). One step is a day."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from ..market import Bids, Case, InputError, clear, load_case
+from ..market.arrays import Floats, Ints
+from ..market.auction import Solver
+from ..market.orders import true_bids
+from ..market.retail import LinearDemand, Population, RetailDay, RetailMarket, ThermalDemand
+from ..market.retail.demand import BLISS, HOURS, USUAL_WEATHER, Demand, by_run
+from ..market.validation import Share, record
+from .calendar import Calendar, CalendarOptions
+from .chance import Chance
+from .game import Actions, Game, Info, Observations, Player, Transition, squash
+from .registry import register
+from .retail_bids import ADAPTIVE, IGNORE_RESPONSE, BidOptions, BidRule
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["Options", "env", "parallel_env", "vector_env"]
+
+Price = Annotated[float, Field(ge=-1e6, le=1e6)]
+Temperature = Annotated[float, Field(gt=BLISS, le=130)]
+
+_MOST_HOUSEHOLDS = 1_000_000  # over all LSEs
+_MOST_DESCRIBED = 14
+
+
+@record
+class Options(BidOptions, Population):
+    """See `docs/environments/retail-pricing.md`."""
+
+    case: Any = "ames5"
+    demand: Literal["linear", "households"] = "linear"
+    price_sensitivity: Share = 0.2
+    weather: Annotated[tuple[Temperature, ...], Field(min_length=1, max_length=100)] = (76.0, USUAL_WEATHER)
+    contract: Literal["dynamic", "flat"] = "dynamic"
+    retail_rate: Price | None = None
+    first_prices: tuple[Price, Price] | None = None
+    solver: Solver = "kernel"
+
+    def __post_init__(self) -> None:
+        if self.retail_rate is not None and self.contract != "flat":
+            raise InputError("retail_rate needs contract='flat'")
+        for name, default in asdict(Population()).items():
+            if getattr(self, name) != default and self.demand != "households":
+                raise InputError(f"{name} needs demand='households'")
+
+
+class State(NamedTuple):
+    """The second axis of `load` and `price` holds the day before yesterday, then yesterday."""
+
+    weather: Ints  # of the coming day
+    load: Floats  # (runs, 2, periods, LSEs) flexible MW
+    price: Floats  # retail, shaped like `load`
+    lmp: Floats  # (runs, 2, periods, LSEs) yesterday's day-ahead and real-time LMPs
+    indoor: Floats
+
+
+class RetailPricing(Game[State]):
+    name = "retail_pricing_v0"
+    Options = Options
+    reward_label = "Profit ($/day)"
+    player_info: ClassVar = {
+        "markup": "Mark-up (share of the wholesale price)",
+        "deviation": "Mean absolute deviation from the day-ahead purchase (MW)",
+    }
+    market_info: ClassVar = {
+        "mean_lmp": "Mean day-ahead LMP ($/MWh)",
+        "price_gap": "Mean absolute gap between the two LMPs ($/MWh)",
+        "welfare": "Total net benefit, less the value of fixed load ($/day)",
+        "deadweight_loss": "Deadweight loss ($/day)",
+        "generator_welfare": "Generators' welfare ($/day)",
+        "lse_welfare": "LSEs' welfare ($/day)",
+        "household_welfare": "Households' welfare ($/day)",
+        "congestion_rent": "Congestion rent ($/day)",
+        "bills": "Retail bills ($/day)",
+        "discomfort": "Discomfort (utils/household/day)",
+        "shed": "Load shed (MWh/day)",
+        "fallbacks": "Hours cleared by HiGHS (per day)",
+    }
+    scripts = ("truthful", "ignore-response")
+
+    def __init__(self, options: Any) -> None:
+        self.options = options
+        case = self.case = load_case(options.case)
+        self.market = market = RetailMarket(case, *_customers(case, options), options.solver)
+        self._weather = np.array(options.weather)
+        self._usual = market.respond_to(0.0, self._weather).load
+        self._peak = np.maximum(self._usual.max(axis=(0, 1)), 1e-9)
+        usual_day = market.respond_to(0.0, np.array([USUAL_WEATHER]))
+        self.reference_price = _typical(market.clear(Bids(market.fixed + usual_day.load)).lmp)
+        self._rate = self.reference_price if options.retail_rate is None else options.retail_rate
+        self._efficient = market.efficient(self._weather)
+        self.rule = BidRule(options, self.reference_price)
+        self._first = self._first_days()
+        self.observation_size = 1 + 2 * len(market.fixed)
+        self._felt = squash(self._weather - USUAL_WEATHER, USUAL_WEATHER - BLISS)
+        levels = np.unique(self._felt)
+        self.state_bins = {0: ((levels[1:] + levels[:-1]) / 2).tolist()} if len(levels) > 1 else {}
+        # A bad bid loses a few percent of the flexible load's worth; mark-ups earn on the whole load.
+        flexible, fixed = (
+            self.reference_price * np.abs(load).sum(axis=0) for load in (usual_day.load[0], market.fixed)
+        )
+        risk = np.maximum(0.02 * flexible, 1e-3)
+        scale = risk + (options.max_markup or options.markup) * (flexible + fixed)
+        self.players = tuple(
+            Player(f"lse_{i}", lse.name, self.rule.action_space(), float(scale[i]), -float(risk[i]))
+            for i, lse in enumerate(case.lses)
+        )
+
+    def reset(self, chance: Chance) -> State:
+        first = (np.repeat(each, chance.runs, axis=0) for each in self._first)
+        return State(self._draw_weather(chance), *first)
+
+    def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
+        market, strategy = self.market, self.rule.strategy(actions)
+        ahead = market.clear(
+            self.rule.bids(strategy, market.fixed, self._usual[state.weather], state.load[:, 0])
+        )
+        lmp = ahead.price
+        wholesale = lmp if self.options.contract == "dynamic" else np.full_like(lmp, self._rate)
+        price = (1 + strategy.markup) * wholesale
+        weather = self._weather[state.weather]
+        day = market.deliver(ahead, price, weather, state.indoor)
+        following = State(
+            self._draw_weather(chance),
+            np.stack([state.load[:, 1], day.response.load], axis=1),
+            np.stack([state.price[:, 1], price], axis=1),
+            np.stack([lmp, day.real_time.price], axis=1),
+            day.response.indoor,
+        )
+        loss = market.most_net_benefit(self._efficient.take(state.weather), weather, state.indoor) - day.total
+        info = {"markup": strategy.markup[:, 0], "deadweight_loss": loss} | _accounts(day)
+        return Transition(following, day.lses, info)
+
+    def observe(self, state: State) -> Observations:
+        runs, _, periods, lses = state.load.shape
+        seen = np.empty((runs, lses, self.observation_size), np.float32)
+        seen[..., 0] = self._felt[state.weather, None]
+        seen[..., 1 : 1 + periods] = squash(state.load[:, 0], self._peak).swapaxes(1, 2)
+        seen[..., 1 + periods :] = squash(state.price[:, 0], self.reference_price).swapaxes(1, 2)
+        return seen
+
+    def truthful(self, player: int, observation: Observations) -> Actions:
+        """The adaptive LSE: it bids the load of two days before delivery, the latest that it knows."""
+        return self.rule.action(ADAPTIVE, len(observation))
+
+    def ignore_response(self, player: int, observation: Observations) -> Actions:
+        """Bids what customers would use in this weather if they ignored the price."""
+        return self.rule.action(IGNORE_RESPONSE, len(observation))
+
+    def describe(self, state: State) -> str:
+        means = np.vstack([state.lmp[0].mean(axis=1), state.price[0, 1].mean(0), state.load[0, 1].mean(0)])
+        lines = [f"{'daily mean':>12}{'day-ahead':>12}{'real-time':>12}{'retail':>12}{'flexible MW':>12}"]
+        lines += [
+            f"{lse.name:>12}" + "".join(f"{value:12.2f}" for value in row)
+            for lse, row in zip(self.case.lses[:_MOST_DESCRIBED], means.T, strict=False)
+        ]
+        return "\n".join([*lines, f"Prices in $/MWh. Tomorrow: {self._weather[state.weather[0]]:g} F."])
+
+    def draw(self, state: State, figure: "Figure") -> None:
+        prices, loads = figure.subplots(1, 2)
+        (ahead, real), retail = state.lmp[0].mean(axis=2), state.price[0, 1].mean(axis=1)
+        prices.plot(ahead, color="#0072B2", label="Day-ahead")
+        prices.plot(real, color="#D55E00", label="Real-time")
+        prices.plot(retail, ":", color="black", label="Retail")
+        prices.set(xlabel="Hour", ylabel="Mean price over LSEs ($/MWh)")
+        prices.legend()
+        loads.plot(state.load[0, 1].sum(axis=1), color="#009E73")
+        loads.set(xlabel="Hour", ylabel="Flexible load (MW)", ylim=(0, None))
+
+    def _draw_weather(self, chance: Chance) -> Ints:
+        return (chance.uniform(0, 1)[:, 0] * len(self._weather)).astype(np.int64)
+
+    def _first_days(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """One run's state, but for the weather, after two days at `first_prices` in the mean weather."""
+        prices = self.options.first_prices or (self.reference_price,) * 2
+        weather = self._weather.mean(keepdims=True)
+        first = self.market.respond_to(prices[0], weather)
+        second = self.market.respond_to(prices[1], weather, first.indoor)
+        load = np.stack([first.load, second.load], axis=1)
+        return load, np.ones_like(load) * np.reshape(prices, (2, 1, 1)), np.zeros_like(load), second.indoor
+
+
+def _customers(case: Case, options: Options) -> tuple[Floats, Demand]:
+    """Each LSE's fixed load, and the demand that answers prices."""
+    if not case.lses:
+        raise InputError(f"case {case.name!r} has no LSE to be an agent")
+    load = Calendar(case, CalendarOptions()).first_load[0]
+    flexible = options.price_sensitivity * np.maximum(load, 0)
+    if options.demand == "households":
+        if len(load) != HOURS:
+            raise InputError(f"households need a case of 1 or {HOURS} periods; {case.name!r} has {len(load)}")
+        if (count := options.households * len(case.lses)) > _MOST_HOUSEHOLDS:
+            raise InputError(f"households x LSEs is {count:,}, and the limit is {_MOST_HOUSEHOLDS:,}")
+        energy = np.where(load.any(axis=0), flexible.sum(axis=0), np.nan)
+        return load - flexible, ThermalDemand(options, energy)
+    own = true_bids(case)
+    has_curve, top = own.limit.any(axis=0), 2 * _typical(clear(case, bids=Bids(fixed=load)).lmp)
+    slope = np.divide(top, 2 * flexible, out=np.zeros_like(flexible), where=flexible > 0)
+    return np.where(has_curve, load, load - flexible), LinearDemand(
+        np.where(has_curve, own.linear, top),
+        np.where(has_curve, own.quadratic, slope),
+        np.where(has_curve, own.limit, flexible),
+    )
+
+
+def _typical(lmp: Floats) -> float:
+    return max(float(np.median(np.abs(lmp))), 1.0)
+
+
+def _accounts(day: RetailDay) -> Info:
+    ahead, real = day.day_ahead, day.real_time
+    served, prices = real.served, ahead.lmp[0].size
+    return {
+        "deviation": np.ascontiguousarray(np.abs(served - ahead.served).swapaxes(1, 2)).mean(axis=2),
+        "mean_lmp": by_run(ahead.lmp) / prices,
+        "price_gap": by_run(np.abs(real.lmp - ahead.lmp)) / prices,
+        "welfare": day.total,
+        "generator_welfare": day.generators,
+        "lse_welfare": by_run(day.lses),
+        "household_welfare": day.households,
+        "congestion_rent": day.operator,
+        "bills": by_run(day.price * served),
+        "discomfort": day.response.discomfort,
+        "shed": by_run(real.shed),
+        "fallbacks": ahead.fallbacks + real.fallbacks,
+    }
+
+
+env, parallel_env, vector_env = register(RetailPricing)

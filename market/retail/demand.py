@@ -1,0 +1,121 @@
+"""The customers of each LSE: what they use at its retail prices, and what that is worth to them.
+
+Prices and loads are (runs, periods, LSEs). `weather` is each run's mean outdoor temperature in °F.
+"""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from ..arrays import Floats
+from ..validation import record
+from .controller import plan_day
+
+HOURS, BLISS, USUAL_WEATHER = 24, 70.0, 82.0
+DAILY_SWING = 4 * np.cos(2 * np.pi * (np.arange(HOURS) - 15) / HOURS)  # °F about the day's mean
+RATING, COOLING_RATE = 5.0, 11.3  # kW, and °F per kWh
+LEAKAGE, INTERNAL_GAIN = (1.6, 2.4), (3.0, 5.0)  # the ranges of z1 in 1/h and of z2 in °F/h
+FULL_COMFORT = 435.26  # utils in an hour at the bliss point
+DISCOMFORT = {"quadratic": (1.8, 0.0), "tent": (0.0, 8.0)}  # utils an hour per °F squared, and per °F
+
+
+class Response(NamedTuple):
+    load: Floats  # MW
+    benefit: Floats  # (runs,) $, up to a constant
+    discomfort: Floats  # (runs,) utils that the mean household loses
+    indoor: Floats  # (runs, LSEs, households) °F above bliss, at the end of the day
+
+
+@dataclass(frozen=True, eq=False)
+class LinearDemand:
+    """Up to `limit` MW that is worth `linear*q - quadratic*q**2`, with fields by period and LSE.
+
+    That holds in the usual weather. Quantities are in proportion to the degrees above the bliss point.
+    """
+
+    linear: Floats
+    quadratic: Floats
+    limit: Floats
+    households = 0
+
+    def respond(self, price: Floats, weather: Floats, indoor: Floats) -> Response:
+        gain = self.linear - price
+        all_or_none = np.where(gain > 0, np.inf, 0.0)
+        used = np.divide(gain, 2 * self.quadratic, out=all_or_none, where=self.quadratic > 0)
+        used, scale = used.clip(0, self.limit), self.scale(weather)
+        benefit = scale * (self.linear - self.quadratic * used) * used
+        return Response(scale * used, by_run(benefit), np.zeros(len(price)), indoor)
+
+    @staticmethod
+    def scale(weather: Floats) -> Floats:
+        return ((weather - BLISS) / (USUAL_WEATHER - BLISS))[:, None, None]
+
+
+@record
+class Population:
+    """Households whose air conditioners each maximise a day's comfort less `cost_weight` times the bill.
+
+    `cost_weight` is in utils per dollar, uniform within a share `cost_weight_spread` of its mean.
+    """
+
+    households: Annotated[int, Field(ge=1, le=1_000_000)] = 100
+    comfort: Literal["quadratic", "tent"] = "quadratic"
+    cost_weight: Annotated[float, Field(ge=0, le=1e9)] = 1000.0
+    cost_weight_spread: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    population_seed: Annotated[int, Field(ge=0)] = 0
+
+    def houses(self) -> Floats:
+        """Hourly parameters for `plan_day`, from `dT/dt = z1*(outdoor - T) + z2 - COOLING_RATE*u`."""
+        spread = (1 - self.cost_weight_spread, 1 + self.cost_weight_spread)
+        low, high = np.transpose([LEAKAGE, INTERNAL_GAIN, spread])
+        z1, z2, thrift = (
+            np.random.default_rng(self.population_seed).uniform(low, high, (self.households, 3)).T
+        )
+        retention = np.exp(-z1)
+        lasting = (1 - retention) / z1
+        return np.column_stack(
+            [retention, COOLING_RATE * lasting, z2 * lasting, thrift * self.cost_weight / 1000]
+        )
+
+
+class ThermalDemand:
+    """The same population behind each LSE, scaled to use its `energy` MWh on a usual day of free power.
+
+    Where `energy` is NaN, each household stands for itself. Their benefit is comfort at their own utils
+    per dollar, less that of a day at the bliss point; it is 0 if they ignore the bill.
+    """
+
+    def __init__(self, population: Population, energy: Floats) -> None:
+        self.households = population.households
+        self._houses, self._discomfort = population.houses(), DISCOMFORT[population.comfort]
+        self._megawatts = np.full(1, 1e-3)  # for each kW of the population
+        free = np.zeros((1, HOURS, 1)), np.array([USUAL_WEATHER]), np.zeros((1, 1, self.households))
+        self._megawatts = 1e-3 * np.nan_to_num(energy / self.respond(*free).load.sum(), nan=1.0)
+
+    def respond(self, price: Floats, weather: Floats, indoor: Floats) -> Response:
+        runs, lses, _ = indoor.shape
+        power, felt, end = plan_day(
+            self._houses,
+            np.repeat(weather - BLISS, lses)[:, None] + DAILY_SWING,
+            np.ascontiguousarray(price.swapaxes(1, 2)).reshape(-1, HOURS),
+            np.ascontiguousarray(indoor).reshape(runs * lses, -1),
+            RATING,
+            *self._discomfort,
+        )
+        utils, priced = felt.T.reshape(2, runs, lses)
+        return Response(
+            np.ascontiguousarray(power.reshape(runs, lses, HOURS).swapaxes(1, 2)) * self._megawatts,
+            -by_run(priced * self._megawatts),
+            by_run(utils) / (lses * self.households),
+            end.reshape(indoor.shape),
+        )
+
+
+Demand = LinearDemand | ThermalDemand
+
+
+def by_run(values: Floats) -> Floats:
+    """The sum over all axes but the first, added in an order that no batch changes."""
+    return np.ascontiguousarray(values).reshape(len(values), -1).sum(axis=1)

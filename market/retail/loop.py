@@ -1,0 +1,163 @@
+"""From day-ahead price to retail price to load to real-time price: Thomas and Tesfatsion (2017).
+
+Generators offer their true costs in both markets, and the accounts are that paper's equations 42 to 49.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..auction import NO_BUSES, NO_CURVES, Auction, Solver, stack_curves
+from ..case import Case
+from ..clearing import clearing_of
+from ..orders import Bids, supply_buses, supply_curves, true_offers
+from ..two_settlement import two_settlement_value
+from .demand import Demand, LinearDemand, Response, by_run
+
+_MOST_ROUNDS, _SETTLED = 200, 1e-3  # the latter in $/MWh
+
+
+class Cleared(NamedTuple):
+    """One market's outcome. Arrays are (runs, periods, ...), but for the last two, which are by run."""
+
+    lmp: Floats
+    price: Floats  # the LMP of each LSE
+    dispatch: Floats
+    served: Floats  # MW by LSE
+    sensitive: Floats  # the part of that which was bid on a curve
+    shed: Floats
+    spill: Floats
+    cost: Floats  # the true variable cost of `dispatch`, in $
+    fallbacks: Floats
+
+
+class RetailDay(NamedTuple):
+    """A day of each run. Money is in $ and leaves out the value of fixed load, which is constant.
+
+    `generators + lses.sum(axis=1) + households + operator` is `total`.
+    """
+
+    day_ahead: Cleared
+    real_time: Cleared
+    price: Floats  # (runs, periods, LSEs) retail $/MWh
+    response: Response
+    generators: Floats
+    lses: Floats  # (runs, LSEs)
+    households: Floats
+    operator: Floats  # congestion rent; with spill, its charge less its cost
+    total: Floats  # the value of consumption, less the cost of generation, shedding and spill
+
+
+class Efficient(NamedTuple):
+    price: Floats  # (runs, periods, LSEs)
+    supply_surplus: Floats  # (runs,) $ from selling flexible load at that price, less the cost of all load
+
+    def take(self, runs: Ints) -> "Efficient":
+        return Efficient(self.price[runs], self.supply_surplus[runs])
+
+
+class RetailMarket:
+    """A case whose LSEs serve a (periods, LSEs) `fixed` load in MW, and `demand` on top of it."""
+
+    def __init__(self, case: Case, fixed: Floats, demand: Demand, solver: Solver = "kernel") -> None:
+        self.case, self.fixed, self.demand = case, fixed, demand
+        self._offers = replace(true_offers(case), constant=0.0)
+        self._supply = supply_curves(self._offers)
+        self._with_curves, self._without_curves = (
+            Auction(case, supply_buses(case, self._supply), buses, case.lse_bus, solver)
+            for buses in (case.lse_bus, NO_BUSES)
+        )
+
+    def clear(self, bids: Bids) -> Cleared:
+        """Clear bids of (runs, periods, LSEs) arrays: all four fields, or `fixed` alone."""
+        if bids.limit is None:
+            outcome = self._without_curves.clear(self._supply, NO_CURVES, bids.fixed)
+        else:
+            curves = stack_curves(bids.linear, bids.quadratic, -bids.limit, 0.0)
+            outcome = self._with_curves.clear(self._supply, curves, bids.fixed)
+        day = clearing_of(self.case, self._offers, bids, outcome)
+        return Cleared(
+            day.lmp,
+            day.lmp[..., self.case.lse_bus],
+            day.dispatch,
+            day.served,
+            day.sensitive,
+            day.shed,
+            day.spill,
+            by_run(day.cost),
+            outcome.fallbacks.astype(np.float64),
+        )
+
+    def at_bliss(self, runs: int) -> Floats:
+        """Indoor temperatures from which to start."""
+        return np.zeros((runs, len(self.case.lses), self.demand.households))
+
+    def respond_to(self, price: float, weather: Floats, indoor: Floats | None = None) -> Response:
+        """Customers' answer to one price in every period, in each of `weather`."""
+        prices = np.full((len(weather), *self.fixed.shape), price)
+        return self.demand.respond(prices, weather, self.at_bliss(len(weather)) if indoor is None else indoor)
+
+    def deliver(self, day_ahead: Cleared, price: Floats, weather: Floats, indoor: Floats) -> RetailDay:
+        """Let customers answer the retail `price`, clear their load in real time and settle the day."""
+        response = self.demand.respond(price, weather, indoor)
+        real_time = self.clear(Bids(self.fixed + response.load))
+        served, at = real_time.served, self.case.generator_bus
+        revenue = two_settlement_value(
+            day_ahead.dispatch, day_ahead.lmp[..., at], real_time.dispatch, real_time.lmp[..., at]
+        )
+        payment = two_settlement_value(day_ahead.served, day_ahead.price, served, real_time.price)
+        bills, cost = price * served, real_time.cost
+        lost, spilt = self._imbalance_costs(real_time)
+        return RetailDay(
+            day_ahead,
+            real_time,
+            price,
+            response,
+            generators=by_run(revenue) - cost,
+            lses=np.ascontiguousarray((bills - payment).swapaxes(1, 2)).sum(axis=2),
+            households=response.benefit - lost - by_run(bills),
+            operator=by_run(payment) - by_run(revenue) - spilt,
+            total=response.benefit - lost - cost - spilt,
+        )
+
+    def efficient(self, weather: Floats) -> Efficient:
+        """For each of `weather`, the LMPs that customers bring about by answering those same LMPs."""
+        demand = self.demand
+        if isinstance(demand, LinearDemand):
+            scale = demand.scale(weather)
+            bids = Bids(self.fixed[None], demand.linear, demand.quadratic / scale, demand.limit * scale)
+            price = self.clear(bids).price
+        else:
+            price = self._search_prices(weather)
+        # Suppliers gain most when they may sell any amount at those prices.
+        most = np.abs(self._offers.capacity).sum(axis=-1).max() + np.abs(self.fixed).sum(axis=-1).max()
+        day = self.clear(Bids(self.fixed[None], price, 0.0, np.full_like(price, most)))
+        sales = by_run(price * day.sensitive)
+        return Efficient(price, sales - day.cost - sum(self._imbalance_costs(day)))
+
+    def most_net_benefit(self, efficient: Efficient, weather: Floats, indoor: Floats) -> Floats:
+        """What customers and suppliers would each gain at efficient prices.
+
+        By duality no day's `total` is above this, and the best day's equals it if the prices are exact.
+        """
+        response = self.demand.respond(efficient.price, weather, indoor)
+        return response.benefit - by_run(efficient.price * response.load) + efficient.supply_surplus
+
+    def _search_prices(self, weather: Floats) -> Floats:
+        """Move prices, by ever smaller steps, towards the LMPs of households' answer to them.
+
+        Each round's day starts at the indoor temperatures at which the one before ended.
+        """
+        price, indoor = np.zeros((len(weather), *self.fixed.shape)), self.at_bliss(len(weather))
+        for rounds in range(_MOST_ROUNDS):
+            load, _, _, indoor = self.demand.respond(price, weather, indoor)
+            gap = self.clear(Bids(self.fixed + load)).price - price
+            if np.abs(gap).max() <= _SETTLED:
+                break
+            price = price + gap * 3 / (rounds + 3)
+        return price
+
+    def _imbalance_costs(self, day: Cleared) -> tuple[Floats, Floats]:
+        return self.case.value_of_lost_load * by_run(day.shed), -self.case.price_floor * by_run(day.spill)

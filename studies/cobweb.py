@@ -1,0 +1,190 @@
+"""Braided cobwebs under dynamic retail prices: Thomas and Tesfatsion (2017), sections V and VI.
+
+Supply is `A + 2*b*p` and retail demand `C - 2*D*p`. The LSE bids the load of two days before and charges
+`1 + m` times the day-ahead price, so every second day the gap to equilibrium grows by `-b*(1 + m)/D`.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..envs.game import Info
+from ..envs.retail_pricing_v0 import Options, RetailPricing
+from ..market import Case, load_case
+from ..market.arrays import Floats
+from ..market.retail.demand import HOURS, USUAL_WEATHER
+from ..training.lineup import lineup
+from ..training.loop import start_match
+from ..training.reports.charts import COLOURS, Chart, drawing
+from ..training.reports.page import Block, Table
+from .findings import Finding, Result
+
+A, C, D = 14.0, 55.5, 0.25
+REGIMES = {"convergent": 0.2, "cycling": 0.25, "divergent": 0.3}  # b*(1 + m)
+MARKUPS, DAYS, TOLERANCE = (0.0, 0.25), 60, 1e-9
+FIRST_PRICES = (50.0, 40.0)  # the paper's start, then one of ours for the other braid
+NUDGE = 0.05  # $/MWh
+_PARTIES = ("generator_welfare", "lse_welfare", "household_welfare")
+
+
+class Path(NamedTuple):
+    """One hour of each day. `load` and `price` begin with the two days that are given; `info` does not."""
+
+    b: float
+    m: float
+    load: Floats
+    price: Floats
+    info: Info
+
+    @property
+    def equilibrium(self) -> float:
+        """The load of equation 9."""
+        return (C / (1 + self.m) - A) / (2 * (self.b + D / (1 + self.m)))
+
+    def closed_form(self) -> Floats:
+        """The loads of equation 30, up to the day on which one would be negative."""
+        rounds, braid = np.divmod(np.arange(len(self.load)), 2)
+        gap = (C - self.price[:2]) / (2 * D) - self.equilibrium
+        load = self.equilibrium + gap[braid] * (-self.b * (1 + self.m) / D) ** rounds
+        return load[np.logical_and.accumulate(load >= 0)]
+
+    def error(self) -> float:
+        exact = self.closed_form()
+        ours = self.load[: len(exact)], self.price[: len(exact)]
+        return float(np.abs(np.subtract(ours, (exact, C - 2 * D * exact))).max())
+
+    def net_benefit(self, load: Floats | float) -> Floats:
+        """Equation 45, for a day of like hours."""
+        return HOURS * np.multiply(C - A - (D + self.b) * load, load)
+
+
+def one_bus(linear: float, quadratic: float) -> Case:
+    """The paper's test case with this generator."""
+    case = load_case("irw1")
+    return replace(case, generators=(replace(case.generators[0], linear=linear, quadratic=quadratic),))
+
+
+def simulate(b: float, m: float, first_prices: tuple[float, float] = FIRST_PRICES) -> Path:
+    game = RetailPricing(
+        Options(case=one_bus(A, b), markup=m, weather=(USUAL_WEATHER,), first_prices=first_prices)
+    )
+    match = start_match(game, lineup("truthful", game, [0]), [0])
+    state = match.simulation.state
+    load, price, infos = list(state.load[0, :, 0, 0]), list(state.price[0, :, 0, 0]), []
+    for _ in range(DAYS):
+        infos.append(match.step().info)
+        load.append(match.simulation.state.load[0, 1, 0, 0])
+        price.append(match.simulation.state.price[0, 1, 0, 0])
+    info = {key: np.ravel([each[key] for each in infos]) for key in infos[0]}
+    return Path(b, m, np.array(load), np.array(price), info)
+
+
+def nudged(path: Path) -> Path:
+    """The same market from so near its equilibrium that even a divergent load stays positive throughout."""
+    price = C - 2 * D * path.equilibrium
+    return simulate(path.b, path.m, (price + NUDGE, price - NUDGE / 2))
+
+
+def run() -> Result:
+    paths = {(regime, m): simulate(b / (1 + m), m) for m in MARKUPS for regime, b in REGIMES.items()}
+    table = pd.DataFrame(
+        {
+            "regime": regime,
+            "m": m,
+            "b": path.b,
+            "equilibrium load (MW)": round(path.equilibrium, 3),
+            "days compared": len(path.closed_form()) - 2,
+            **{key.replace("_", " "): path.info[key][-4:].mean().round(2) + 0.0 for key in _PARTIES},
+            "deadweight loss": path.info["deadweight_loss"][-4:].mean().round(2) + 0.0,
+        }
+        for (regime, m), path in paths.items()
+    )
+    blocks: list[Block] = [
+        f"The adaptive LSE plays for {DAYS} days on one bus. The closed form ignores that load cannot be "
+        "negative, so a divergent path is compared with it only until then. A second start, near "
+        "equilibrium, is compared on every day.",
+        _chart(paths),
+        Table("Each case, with its mean welfare over the last four days in $/day", table),
+    ]
+    return Result(_findings(paths), blocks)
+
+
+def _findings(paths: dict[tuple[str, float], Path]) -> list[Finding]:
+    error = max(each.error() for path in paths.values() for each in (path, nudged(path)))
+    # On the second braid, which stays clear of zero load for longer.
+    growth = {
+        f"{regime}, m={m:g}": (path.load[5] - path.equilibrium) / (path.load[1] - path.equilibrium)
+        for (regime, m), path in paths.items()
+    }
+    signs = np.sign(np.round(np.array([*growth.values()]) - 1, 9)).reshape(len(MARKUPS), -1)
+    unbalanced = max(
+        np.abs(sum(path.info[key] for key in _PARTIES) - path.net_benefit(path.load[2:])).max()
+        for path in paths.values()
+    )
+    best_profit = max(path.info["lse_welfare"].max() for (_, m), path in paths.items() if not m)
+    loss = [paths["convergent", m].info["deadweight_loss"][-1] for m in MARKUPS]
+    return [
+        Finding(
+            "closed-form",
+            "Retail loads and prices follow a linear difference equation.",
+            "Proposition 1",
+            error,
+            error < TOLERANCE,
+            f"The largest error, in MW or $/MWh, over six cases and two starts is under {TOLERANCE:g}.",
+        ),
+        Finding(
+            "three-regimes",
+            "The cobweb converges, cycles or diverges as b is below, at or above d/(1 + m).",
+            "Proposition 2",
+            growth,
+            bool((signs == [-1, 0, 1]).all()),
+            "The factor on the gap to equilibrium over four days is below, at and above 1.",
+        ),
+        Finding(
+            "welfares-sum",
+            "The welfares of generator, LSE and households sum to total net benefit.",
+            "Equation 45",
+            unbalanced,
+            bool(unbalanced < TOLERANCE),
+            f"The largest gap to the area between the curves is under {TOLERANCE:g} $/day.",
+        ),
+        Finding(
+            "no-profit-without-markup",
+            "Without a mark-up, the LSE never makes a profit.",
+            "Equation 43",
+            best_profit,
+            bool(best_profit < TOLERANCE),
+            "Its best day, in $, is not above 0.",
+        ),
+        Finding(
+            "markup-wastes",
+            "A mark-up leaves a deadweight loss even once prices have converged.",
+            "Section VI-C",
+            dict(zip((f"m={m:g}" for m in MARKUPS), loss, strict=True)),
+            bool(loss[0] < 1 < loss[1]),
+            "The last day's loss is under $1 without a mark-up and above it with one.",
+        ),
+    ]
+
+
+def _chart(paths: dict[tuple[str, float], Path]) -> Chart:
+    caption = "Without a mark-up: the paper's braid (Figures 8 to 10), and both braids day by day."
+    loads = np.array([0.0, 90.0])
+    with drawing(caption, 2, len(REGIMES), sharey="row") as chart:
+        for (web, series), regime in zip(chart.axes.T, REGIMES, strict=True):
+            path = paths[regime, 0.0]
+            corners = np.repeat(path.load[:24:2], 2)[:-1], np.repeat(path.price[:24:2], 2)[1:]
+            web.plot(loads, A + 2 * path.b * loads, color="black", label="Supply")
+            web.plot(loads, C - 2 * D * loads, "--", color="black", label="Demand")
+            web.plot(*corners, color=COLOURS[0], linewidth=1)
+            web.plot(path.load[0], path.price[0], "o", color=COLOURS[0])
+            web.set(title=f"{regime.capitalize()}, b = {path.b:g}", xlabel="Load (MW)")
+            for braid, label in enumerate(("Even days", "Odd days")):
+                series.plot(np.arange(braid, 32, 2), path.price[braid:32:2], ".-", label=label, linewidth=1)
+            series.set(xlabel="Day")
+        for axes in chart.axes[:, 0]:
+            axes.set_ylabel("Price ($/MWh)")
+        chart.figure.legend(handles=[*web.lines[:2], *series.lines], loc="outside upper center", ncols=4)
+    return chart
