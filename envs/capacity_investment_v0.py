@@ -1,0 +1,249 @@
+"""Generators invest in capacity while demand response is paid (Zhao 2011). One step is a year."""
+
+from dataclasses import fields
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
+
+import numpy as np
+from gymnasium.spaces import Discrete
+from pydantic import Field
+
+from ..market import InputError, load_case
+from ..market.arrays import Floats
+from ..market.auction import Solver
+from ..market.case import by_period, column
+from ..market.demand_response.net_benefit import Payment, deduction
+from ..market.investment.capacity import Interruptible, Year, YearMarket
+from ..market.investment.expansion import HOURS_A_YEAR
+from ..market.validation import Finite, NonNegative, Positive, Share, record
+from .calendar import Calendar, CalendarOptions
+from .chance import Chance
+from .game import Actions, Game, Observations, Player, Transition, continuous_actions, squash, unit_interval
+from .generators import Firms
+from .investors import CapacityCost, Growth, Megawatts, cost_by_unit, draw_fleet
+from .offer_rule import OfferOptions
+from .profiles import ProfileOptions
+from .registry import register
+from .representative_days import sample_year
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["Options", "env", "parallel_env", "vector_env"]
+
+_LEVEL_LIMIT = 1000.0  # load stays within this factor of its start, however long it grows or shrinks
+_IDLE = 1e-3  # $/MW a year: earnings below this are rounding
+_EARNINGS, _CAPACITY, _BUILDING, _USE, _FLEET, _PRICE, _THRESHOLD, _LEVEL = range(8)
+
+
+@record
+class Options(ProfileOptions):
+    """See `docs/environments/capacity-investment.md`."""
+
+    case: Any = "zhao-investment"
+    strategic: tuple[str | int, ...] | None = None
+    continuous: bool = False
+    max_investment: Annotated[float, Field(gt=0, le=10)] = 0.3
+    investment_levels: Annotated[int, Field(ge=2, le=10_000)] = 13
+    retirement: Share = 0.1
+    lead_time: Annotated[int, Field(ge=0, le=50)] = 0
+    capacity_cost: CapacityCost = None
+    payment: Literal["none", Payment] = "full-lmp"
+    retail_rate: NonNegative = 30.0
+    interruptible_load: Megawatts = 300.0
+    reservation_mean: Finite = 150.0
+    reservation_deviation: Positive = 70.0
+    load_scale: Annotated[float, Field(ge=1 / _LEVEL_LIMIT, le=_LEVEL_LIMIT)] = 1.0
+    load_growth: Growth = 0.0
+    growth_noise: Share = 0.0
+    representative_days: Annotated[int, Field(ge=1, le=366)] = 12
+    solver: Solver = "kernel"
+
+
+class State(NamedTuple):
+    """The year that has just been cleared."""
+
+    capacity: Floats  # MW by generator
+    building: Floats  # MW by years to go and generator
+    level: Floats  # load over that of year 0
+    earnings: Floats  # by player
+    energy: Floats
+    price: Floats
+    threshold: Floats
+
+
+class CapacityInvestment(Game[State]):
+    name = "capacity_investment_v0"
+    Options = Options
+    step_name = "year"
+    reward_label = "Profit after capacity cost ($/year)"
+    player_info: ClassVar = {
+        "capacity": "Capacity (MW)",
+        "investment": "Capacity ordered (MW/year)",
+        "energy": "Energy sold (MWh/year)",
+    }
+    market_info: ClassVar = {
+        "mean_lmp": "Load-weighted LMP ($/MWh)",
+        "welfare": "Welfare, less the value of load ($/year)",
+        "load_payment": "Paid by load ($/year)",
+        "threshold": "Net-benefit threshold ($/MWh)",
+        "curtailed": "Demand response (MWh/year)",
+        "shed": "Load shed (MWh/year)",
+        "fallbacks": "Hours cleared by HiGHS (per year)",
+    }
+    scripts = ("truthful", "rule-of-thumb")
+    observation_size = 8
+    horizon = 100
+    discount = 1 / 1.05
+
+    def __init__(self, options: Any) -> None:
+        self.options = options
+        case = self.case = load_case(options.case)
+        if by_period(case.lses, "limit").any():
+            raise InputError(f"case {case.name!r} has price-sensitive bids, but this market takes fixed load")
+        profiles = {field.name: getattr(options, field.name) for field in fields(ProfileOptions)}
+        sample = sample_year(case, Calendar(case, CalendarOptions(**profiles)), options.representative_days)
+        sample = sample._replace(load=options.load_scale * sample.load)
+        self._initial = column(case.generators, "capacity")
+        if not ((sample.load > 0).any() and (self._initial > 0).any()):
+            raise InputError(f"case {case.name!r} needs some load and some capacity")
+        self.market = YearMarket(case, sample, _interruptible(options), options.solver)
+        before = YearMarket(case, sample, None, options.solver)
+        self.year_zero = before.clear(self._initial[None], np.ones(1))
+        self.capacity_cost = self._capacity_cost()
+        firms = self.firms = Firms(case, OfferOptions(continuous=True), options.strategic)
+        owned = firms.total(np.eye(len(self._initial)))
+        self._seat, self._strategic = owned.argmax(axis=1), owned.any(axis=1)
+        # A firm without capacity is observed against 1 MW and $1.
+        self._size = np.maximum(firms.total(self._initial), 1.0)
+        self._charge = np.maximum(firms.total(self.capacity_cost * self._initial), 1.0)
+        self._price_scale = max(abs(float(self.year_zero.price[0])), 1.0)
+        self._grid = np.linspace(0, options.max_investment, options.investment_levels)
+        replacing = int(np.abs(self._grid - options.retirement).argmin())
+        self.players = tuple(
+            Player(
+                name,
+                label,
+                continuous_actions(1) if options.continuous else Discrete(options.investment_levels),
+                float(scale),
+                truthful_action=replacing,
+            )
+            for name, label, scale in zip(firms.names, firms.labels, self._reward_scales(), strict=True)
+        )
+        self.state_bins = {_CAPACITY: tuple(squash(np.array([0.4, 0.6, 0.8, 0.95, 1.05, 1.3]), 1.0))}
+
+    def _capacity_cost(self) -> Floats:
+        """$/MW a year. By default each unit breaks even in year 0; one that earns nothing costs the least."""
+        built = self._initial > 0
+        if self.options.capacity_cost is not None:
+            return built * cost_by_unit(self.case, self.options.capacity_cost)
+        cost = built * self.year_zero.earnings[0] / np.where(built, self._initial, 1)
+        if cost.max() < _IDLE:
+            raise InputError(
+                f"no generator of case {self.case.name!r} earns more than its variable cost in year 0, so "
+                "none can break even; give capacity_cost, in $/MW a year"
+            )
+        return built * np.maximum(cost, cost[cost >= _IDLE].min())
+
+    def _reward_scales(self) -> Floats:
+        """Scarcity pays far more than anything else: the scale is a tenth of the year at its price."""
+        return np.maximum(0.1 * HOURS_A_YEAR * abs(self.case.value_of_lost_load) * self._size, self._charge)
+
+    def reset(self, chance: Chance) -> State:
+        capacity = self._initial[None]
+        building = np.repeat(self.options.retirement * capacity[:, None], self.options.lead_time, axis=1)
+        state = self._state(capacity, building, np.ones(1), self.year_zero)
+        return State(*(np.repeat(field, chance.runs, axis=0) for field in state))
+
+    def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
+        options, total = self.options, self.firms.total
+        share = self._grid[actions] if self.discrete else unit_interval(actions[..., 0]) * self._grid[-1]
+        share = np.where(self._strategic, share[:, self._seat], options.retirement)
+        ordered = share * self._initial * state.level[:, None]
+        queue = np.concatenate([state.building, ordered[:, None]], axis=1)
+        capacity = (1 - options.retirement) * state.capacity + queue[:, 0]
+        growth = 1 + options.load_growth + options.growth_noise * chance.normal(0, 1)[:, 0]
+        level = np.clip(state.level * growth, 1 / _LEVEL_LIMIT, _LEVEL_LIMIT)
+        year, charge = self.market.clear(capacity, level), self.capacity_cost * capacity
+        following = self._state(capacity, queue[:, 1:], level, year)
+        info = {
+            "capacity": total(capacity),
+            "investment": total(ordered),
+            "energy": following.energy.copy(),
+            "mean_lmp": year.price.copy(),
+            "welfare": -year.cost - charge.sum(axis=1),
+            "load_payment": year.payment,
+            "threshold": year.threshold.copy(),
+            "curtailed": year.curtailed,
+            "shed": year.shed,
+            "fallbacks": year.fallbacks,
+        }
+        return Transition(following, following.earnings - total(charge), info)
+
+    def _state(self, capacity: Floats, building: Floats, level: Floats, year: Year) -> State:
+        earnings, energy = self.firms.total(year.earnings), self.firms.total(year.energy)
+        return State(capacity, building, level, earnings, energy, year.price, year.threshold)
+
+    def observe(self, state: State) -> Observations:
+        seen = np.empty((*state.earnings.shape, self.observation_size), np.float32)
+        level, capacity = state.level[:, None], self.firms.total(state.capacity)
+        fleet = np.maximum(state.capacity, 0).sum(axis=1, keepdims=True)
+        seen[..., _EARNINGS] = squash(state.earnings, self._charge * level)
+        seen[..., _CAPACITY] = squash(capacity, self._size * level)
+        seen[..., _BUILDING] = squash(self.firms.total(state.building.sum(axis=1)), self._size * level)
+        seen[..., _USE] = np.clip(state.energy / (HOURS_A_YEAR * np.maximum(capacity, 1e-9)), -1, 1)
+        seen[..., _FLEET] = squash(fleet, np.maximum(self._initial, 0).sum() * level)
+        seen[..., _PRICE] = squash(state.price[:, None], self._price_scale)
+        seen[..., _THRESHOLD] = squash(state.threshold[:, None], self._price_scale)
+        seen[..., _LEVEL] = squash(level, 1.0)
+        return seen
+
+    def truthful(self, player: int, observation: Observations) -> Actions:
+        """Keeps its capacity in step with load."""
+        return self._nearest(np.full(len(observation), self.options.retirement))
+
+    def rule_of_thumb(self, player: int, observation: Observations) -> Actions:
+        """Replaces what retires, times last year's earnings over capacity cost (Zhao's equation 5.11)."""
+        squashed = observation[:, _EARNINGS].astype(np.float64)
+        return self._nearest(self.options.retirement * squashed / np.maximum(1 - np.abs(squashed), 1e-9))
+
+    def _nearest(self, share: Floats) -> Actions:
+        position = np.clip(share / self.options.max_investment, 0, 1)
+        if self.discrete:
+            return np.rint(position * (len(self._grid) - 1)).astype(np.int64)
+        return (2 * position - 1).astype(np.float32)[:, None]
+
+    def describe(self, state: State) -> str:
+        threshold = f"{state.threshold[0]:.2f} $/MWh" if state.threshold[0] else "none"
+        lines = [
+            f"load {state.level[0]:.1%} of year 0, mean LMP {state.price[0]:.2f} $/MWh, "
+            f"net-benefit threshold {threshold}"
+        ]
+        for label, running, building in zip(self.firms.labels, *self._fleet(state), strict=True):
+            lines.append(f"{label}: {running:,.1f} MW running, {building:,.1f} MW being built")
+        return "\n".join(lines)
+
+    def draw(self, state: State, figure: "Figure") -> None:
+        fleet, cover = figure.subplots(1, 2, sharey=True)
+        draw_fleet(fleet, self.firms.labels, *self._fleet(state))
+        profit = state.earnings[0] - self.firms.total(self.capacity_cost * state.capacity[0])
+        cover.barh(range(len(profit)), profit / 1e6, color="#009E73")
+        cover.axvline(0, color="black", linewidth=0.8)
+        cover.set(xlabel="Profit ($ million a year)")
+
+    def _fleet(self, state: State) -> tuple[Floats, Floats]:
+        return self.firms.total(state.capacity[0]), self.firms.total(state.building[0].sum(axis=0))
+
+
+def _interruptible(options: Any) -> Interruptible | None:
+    if options.payment == "none":
+        return None
+    return Interruptible(
+        options.interruptible_load,
+        options.reservation_mean,
+        options.reservation_deviation,
+        options.retail_rate,
+        deduction(options.payment, options.retail_rate),
+    )
+
+
+env, parallel_env, vector_env = register(CapacityInvestment)
