@@ -20,6 +20,7 @@ __all__ = ["Options", "env", "parallel_env", "vector_env"]
 
 HERD_RANGE = 0.06 * cattle.NORMAL_HERD  # about five standard deviations of the competitive herd
 SHOCK_RANGE = 5 * cattle.SHOCK_SIZE
+_LARGE_GAIN = 100.0  # $ a year; good play seldom gains more
 
 
 @record
@@ -43,7 +44,7 @@ class CattleCycle(Game[State]):
     name = "cattle_cycle_v0"
     Options = Options
     step_name = "year"
-    reward_label = "Total surplus ($/year)"
+    reward_label = "Surplus over the normal herd's ($/year)"
     player_info: ClassVar = {"herd": "Herd kept (head)", "sold": "Calves sold (head/year)"}
     market_info: ClassVar = {
         "welfare": "Total surplus ($/year)",
@@ -61,10 +62,8 @@ class CattleCycle(Game[State]):
         self._middle = options.herd_levels // 2
         levels = np.linspace(-1, 1, options.herd_levels)
         self.state_bins = {0: ((levels[1:] + levels[:-1]) / 2).tolist()}
-        herd = cattle.NORMAL_HERD + HERD_RANGE * np.array([0.0, 1.0])
-        normal, most = cattle.total_surplus(herd, herd[0], np.zeros(3)).tolist()
         space = continuous_actions(1) if options.continuous else Discrete(options.herd_levels)
-        self.players = (Player("rancher_0", "Rancher", space, most - normal, normal, self._middle),)
+        self.players = (Player("rancher_0", "Rancher", space, _LARGE_GAIN, truthful_action=self._middle),)
 
     def reset(self, chance: Chance) -> State:
         herd = cattle.NORMAL_HERD + HERD_RANGE * (2 * chance.uniform(0, 1)[:, 0] - 1)
@@ -73,18 +72,18 @@ class CattleCycle(Game[State]):
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
         level = actions[:, 0, 0] if self.options.continuous else actions[:, 0] / self._middle - 1
         kept = cattle.NORMAL_HERD + HERD_RANGE * level
-        sold, surplus = cattle.sales(state.herd, kept), cattle.total_surplus(state.herd, kept, state.shocks)
+        sold, gain = cattle.sales(state.herd, kept), cattle.surplus_gain(state.herd, kept, state.shocks)
         price = cattle.calf_price(sold, state.shocks)
         shocks = cattle.PERSISTENCE * state.shocks + cattle.INNOVATION * chance.normal(1, 3)
         info = {
             "herd": kept[:, None].copy(),
             "sold": sold[:, None],
-            "welfare": surplus.copy(),
+            "welfare": cattle.total_surplus(state.herd, kept, state.shocks),
             "calf_price": price,
             "cow_calf_return": price - cattle.holding_cost(state.shocks),
             "feedlot_return": cattle.feeding_margin(sold, shocks) - price,
         }
-        return Transition(State(kept, shocks), surplus[:, None], info)
+        return Transition(State(kept, shocks), gain[:, None], info)
 
     def observe(self, state: State) -> Observations:
         seen = np.column_stack([(state.herd - cattle.NORMAL_HERD) / HERD_RANGE, state.shocks / SHOCK_RANGE])
@@ -115,7 +114,7 @@ class CattleCycle(Game[State]):
         axes.plot(herds, policy, color="#0072B2", label="Competitive policy under this year's shocks")
         axes.axvline(state.herd[0], color="#D55E00", linestyle="--", label="This year's herd")
         axes.set(xlabel="Herd (head)", ylabel="Herd to keep (head)", ylim=herds)
-        figure.legend(loc="outside upper center", ncols=2)
+        figure.legend(loc="outside lower center", ncols=2)
 
     def _action(self, level: Floats) -> Actions:
         if self.options.continuous:

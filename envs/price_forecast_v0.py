@@ -120,7 +120,7 @@ class PriceForecast(Game[State]):
         axes.axhline(state.prices[0, 0], color="#D55E00", label="Price")
         axes.set(xlabel="Consumer", ylabel="$/MWh", ylim=(-2, 2 + FREE_DEMAND / SUPPLY_SLOPE))
         axes.locator_params(axis="x", integer=True)
-        figure.legend(loc="outside upper center", ncols=2)
+        figure.legend(loc="outside lower center", ncols=2)
 
     def _forecast(self, prices: Floats, actions: Actions) -> Floats:
         if self.options.continuous:

@@ -50,6 +50,18 @@ def total_surplus(herd: Floats, kept: Floats, shocks: Floats) -> Floats:
     return calf_price(sold, shocks) * sold - holding_cost(shocks) * kept + buyers
 
 
+def surplus_gain(herd: Floats, kept: Floats, shocks: Floats) -> Floats:
+    """`total_surplus` over that of the normal herd, plus the discounted change in the herd's book value.
+
+    Neither term changes which policy is best. They take out the luck and the running down of the herd
+    that would otherwise swamp the effect of a year's choice.
+    """
+    normal = np.full_like(herd, NORMAL_HERD)
+    growth = (kept - normal) / (1 + INTEREST) - (herd - normal)
+    gain = total_surplus(herd, kept, shocks) - total_surplus(normal, normal, shocks)
+    return gain + (1 + GROWTH) * NORMAL_PRICE * growth
+
+
 def competitive_herd(herd: Floats, shocks: Floats) -> Floats:
     """Next year's herd under rational expectations. It also maximises discounted `total_surplus`."""
     demand, finishing, _ = PERSISTENCE * (BETA - PERSISTENCE)

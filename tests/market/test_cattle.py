@@ -35,13 +35,14 @@ def test_the_policy_solves_the_planners_riccati_equation(states):
     np.testing.assert_allclose(policy(states), G * herd - sold, atol=1e-8)
 
 
-def test_the_policy_maximises_the_surplus_that_is_paid(states):
+@pytest.mark.parametrize("surplus", [cattle.total_surplus, cattle.surplus_gain])
+def test_the_policy_maximises_total_surplus_and_the_reward(states, surplus):
     years = np.arange(40)
     herd, shocks = cattle.NORMAL_HERD + states[0, 0], states[0, 1:] * cattle.PERSISTENCE ** years[:, None]
 
     def loss(kept):
         path = np.concatenate([[herd], kept, [cattle.NORMAL_HERD]])
-        return -(cattle.total_surplus(path[:-1], path[1:], shocks) / R**years).sum()
+        return -(surplus(path[:-1], path[1:], shocks) / R**years).sum()
 
     best = minimize(loss, np.full(len(years) - 1, cattle.NORMAL_HERD), jac="3-point")
     assert best.x[0] == pytest.approx(policy(states)[0], abs=1e-3)
