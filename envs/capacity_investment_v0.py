@@ -42,8 +42,8 @@ class Options(ProfileOptions):
     case: Any = "zhao-investment"
     strategic: tuple[str | int, ...] | None = None
     continuous: bool = False
-    max_investment: Annotated[float, Field(gt=0, le=10)] = 0.3
-    investment_levels: Annotated[int, Field(ge=2, le=10_000)] = 13
+    max_investment: Annotated[float, Field(gt=0, le=10)] = 0.4
+    investment_levels: Annotated[int, Field(ge=2, le=10_000)] = 17
     retirement: Share = 0.1
     lead_time: Annotated[int, Field(ge=0, le=50)] = 0
     capacity_cost: CapacityCost = None

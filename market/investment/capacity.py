@@ -123,7 +123,8 @@ class YearMarket:
         )
 
     def _supply(self, available: Floats) -> Floats:
-        least = np.minimum(self._truth.minimum.max(axis=0), available)
+        # Over a year a unit shuts down rather than sell its minimum output at a loss.
+        least = np.minimum(np.minimum(self._truth.minimum[0], 0), available)
         return supply_curves(replace(self._truth, capacity=available, minimum=least))
 
     def _offer(self, response: Interruptible, capacity: Floats) -> tuple[Floats, Floats]:
