@@ -1,6 +1,13 @@
 """Markets as games. Importing this package registers every Gymnasium id."""
 
-from . import day_ahead_v0
+from . import (
+    capacity_investment_v0,
+    cattle_cycle_v0,
+    day_ahead_v0,
+    forward_investment_v0,
+    price_forecast_v0,
+    retail_pricing_v0,
+)
 from .chance import Chance
 from .game import Game, Player, Transition
 from .registry import make_game, register
@@ -10,7 +17,12 @@ __all__ = [
     "Game",
     "Player",
     "Transition",
+    "capacity_investment_v0",
+    "cattle_cycle_v0",
     "day_ahead_v0",
+    "forward_investment_v0",
     "make_game",
+    "price_forecast_v0",
     "register",
+    "retail_pricing_v0",
 ]
