@@ -1,0 +1,246 @@
+"""Providers sell load reductions measured against a baseline (Zhao 2011). One step is a day."""
+
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple
+
+import numpy as np
+from gymnasium.spaces import Discrete
+from pydantic import Field
+
+from ..market import Case, InputError, load_case
+from ..market.arrays import Floats, Ints
+from ..market.auction import Solver
+from ..market.case import Bus
+from ..market.demand_response import Adjustment, baseline_rule, net_benefit_threshold
+from ..market.demand_response.net_benefit import Payment, deduction
+from ..market.demand_response.programme import ReductionMarket, respond
+from ..market.demand_response.rules import AdjustmentKind, BaselineRule, remembering
+from ..market.validation import Finite, NonNegative, Share, record
+from .calendar import Calendar, CalendarOptions, Day
+from .chance import Chance
+from .game import Actions, Game, Observations, Player, Transition, continuous_actions, squash, unit_interval
+from .provider_loads import LoadOptions, ProviderLoads
+from .registry import register
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["Options", "env", "parallel_env", "vector_env"]
+
+OFFERS = (0.0, 0.3, 0.6, 1.0)  # shares of the baseline
+OVERCONSUMPTION = (0.0, 0.5, 1.0)  # shares of `max_overconsumption`
+LOAD, BASELINE, WEEKEND, SYSTEM_LOAD, HOURLY = range(5)  # places in an observation
+
+_FIVE_BUS_THRESHOLD = 18.4  # $/MWh at the foot of its supply curve's jump; the net-benefit fit has no answer
+_MOST_DRAWN = 4
+
+
+@record
+class Options(LoadOptions):
+    """See `docs/environments/demand-response.md`."""
+
+    case: Any = "ames5"
+    providers: Annotated[tuple[Bus, ...], Field(min_length=1)] | None = None
+    rule: str | BaselineRule = "90-10"
+    bip: Finite | None = None
+    adjustment: AdjustmentKind | Adjustment | None = None
+    payment: Payment = "full-lmp"
+    threshold: Annotated[float, Field(ge=-1e6, le=1e6)] | None = None
+    event_hours: tuple[int, int] | None = None
+    retail_rate: NonNegative = 30.0
+    curtailment_cost: NonNegative = 20.0
+    offer_slope: NonNegative = 0.1
+    max_overconsumption: Annotated[float, Field(ge=0, le=10)] = 0.0
+    load_noise: Share = 0.0
+    continuous: bool = False
+    solver: Solver = "kernel"
+
+
+class State(NamedTuple):
+    position: Ints  # these two are the system's coming `Day`
+    level: Floats
+    day: Ints  # each provider's coming day, for `ProviderLoads`
+    memory: Floats  # (runs, day types, providers, depth, periods)
+    true_load: Floats  # the rest are (runs, providers, periods)
+    baseline: Floats
+    lmp: Floats  # yesterday's
+
+
+class DemandResponse(Game[State]):
+    name = "demand_response_v0"
+    Options = Options
+    reward_label = "Gain from the programme ($/day)"
+    player_info: ClassVar = {
+        "baseline": "Baseline, mean over event hours (MW)",
+        "credited": "Reduction paid for (MWh/day)",
+        "phantom": "Paid for but not reduced (MWh/day)",
+        "overpayment": "Baseline less true load in paid hours (MWh/day)",
+        "overconsumption": "Consumed to raise the baseline (MWh/day)",
+    }
+    market_info: ClassVar = {
+        "mean_lmp": "Mean LMP ($/MWh)",
+        "welfare": "Welfare, less the value of fixed load ($/day)",
+        "shed": "Load shed (MWh/day)",
+        "fallbacks": "Hours cleared by HiGHS (per day)",
+    }
+    scripts = ("truthful", "selective", "abstain")
+    discount = 0.9
+    state_bins = {LOAD: (0.0,), BASELINE: (-0.1, 0.1)}  # noqa: RUF012
+
+    def __init__(self, options: Any) -> None:
+        self.options = options
+        case = self.case = load_case(options.case)
+        self.calendar = Calendar(case, CalendarOptions(load_noise=options.load_noise))
+        periods = self.calendar.periods
+        buses = options.providers or _busiest_buses(case, self.calendar.first_load[0])
+        self.loads = ProviderLoads(options, len(buses), periods)
+        self.rule = baseline_rule(options.rule, options.bip)
+        named = isinstance(options.adjustment, str)
+        self.adjustment = Adjustment(kind=options.adjustment) if named else options.adjustment
+        self.threshold = _threshold(case) if options.threshold is None else options.threshold
+        first, end = options.event_hours or (0, periods)
+        if not 0 <= first < end <= periods:
+            raise InputError(
+                f"event_hours must be a start and a later end from 0 to {periods}, got {first, end}"
+            )
+        self._hours, self._open = slice(first, end), np.isin(np.arange(periods), range(first, end))
+        self._market = ReductionMarket(
+            case, case.positions(buses), self.threshold, options.offer_slope, options.solver
+        )
+        levels = OVERCONSUMPTION if options.max_overconsumption else (0.0,)
+        self._grid = np.array([(offer, level) for level in levels for offer in OFFERS])
+        self._choices = 2 if options.max_overconsumption else 1
+        self._usual = self.loads.usual[..., self._hours].mean(axis=-1).clip(1e-9)
+        self.observation_size = HOURLY + 3 * periods
+        lmp = self._market.clear(np.zeros((1, len(buses), periods)), self.calendar.first_load).lmp[0]
+        self._price_scale = max(float(np.median(np.abs(lmp))), 1.0)
+        worth = (np.abs(lmp) * self.loads.usual[0] * self._open).sum(axis=-1)
+        self.players = tuple(
+            Player(
+                f"provider_{seat}",
+                f"Provider {seat + 1}",
+                continuous_actions(self._choices) if options.continuous else Discrete(len(self._grid)),
+                max(float(most), 1.0),
+                truthful_action=len(OFFERS) - 1,
+            )
+            for seat, most in enumerate(worth)
+        )
+
+    def reset(self, chance: Chance) -> State:
+        memory = np.repeat(remembering(self.rule, self.loads.usual)[None], chance.runs, axis=0)
+        no_prices = np.zeros((chance.runs, len(self.players), self.calendar.periods))
+        return self._morning(self.calendar.begin(chance), self.loads.begin(chance), memory, no_prices)
+
+    def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
+        options, system_day = self.options, Day(state.position, state.level)
+        shares = unit_interval(actions) if options.continuous else self._grid[actions]
+        offered = shares[..., :1] * state.baseline * self._open
+        called = self._market.clear(offered, self.calendar.load(system_day, chance))
+        padding = options.max_overconsumption * shares[..., -1:]
+        metered = respond(
+            state.true_load, state.baseline, called.reduction, padding, self._open, self.adjustment
+        )
+        event, reduced = called.reduction > 0, state.true_load - metered.load
+        credited, extra = metered.credited.sum(axis=-1), metered.extra.sum(axis=-1)
+        forgone = reduced.sum(axis=-1) + extra
+        reward = (called.lmp * metered.credited).sum(axis=-1) - options.curtailment_cost * forgone
+        reward -= deduction(options.payment, options.retail_rate) * credited + options.retail_rate * extra
+        # The auction counted on every cleared MW; what was not really reduced is made up at the LMP.
+        shortfall = (called.lmp * (called.reduction - reduced)).sum(axis=-1)
+        loss = shortfall + (options.curtailment_cost + options.retail_rate) * forgone
+        info = {
+            "baseline": state.baseline[..., self._hours].mean(axis=-1),
+            "credited": credited,
+            "phantom": np.maximum(metered.credited - np.maximum(reduced, 0), 0).sum(axis=-1),
+            "overpayment": ((metered.baseline - state.true_load) * event).sum(axis=-1),
+            "overconsumption": extra,
+            "mean_lmp": called.mean_lmp,
+            "welfare": called.surplus - loss.sum(axis=-1),
+            "shed": called.shed,
+            "fallbacks": called.fallbacks,
+        }
+        memory, today = state.memory.copy(), self._same_type(state.day)
+        memory[today] = self.rule.update(memory[today], metered.load, event, called.lmp)
+        days = self.calendar.after(system_day, chance), self.loads.after(state.day, chance)
+        return Transition(self._morning(*days, memory, called.lmp), reward, info)
+
+    def observe(self, state: State) -> Observations:
+        runs, players, periods = state.baseline.shape
+        seen = np.empty((runs, players, self.observation_size), np.float32)
+        day_type, mean = self.loads.day_type(state.day), self.loads.mean[:, None]
+        for place, part, values in ((LOAD, 0, state.true_load), (BASELINE, 1, state.baseline)):
+            seen[..., place] = _against(values[..., self._hours].mean(axis=-1), self._usual[day_type])
+            seen[..., HOURLY + part * periods : HOURLY + (part + 1) * periods] = _against(values, mean)
+        seen[..., WEEKEND] = day_type[:, None]
+        seen[..., SYSTEM_LOAD] = _against(state.level, 1.0)[:, None]
+        seen[..., -periods:] = squash(state.lmp, self._price_scale)
+        return seen
+
+    def truthful(self, player: int, observation: Observations) -> Actions:
+        """Offers its whole baseline every day, whatever its load."""
+        return self._all_or_nothing(np.ones(len(observation), bool))
+
+    def selective(self, player: int, observation: Observations) -> Actions:
+        """Offers its whole baseline on days of low load, and lets the other days raise the baseline."""
+        return self._all_or_nothing(observation[:, LOAD] < 0)
+
+    def abstain(self, player: int, observation: Observations) -> Actions:
+        """Stays out of the programme."""
+        return self._all_or_nothing(np.zeros(len(observation), bool))
+
+    def describe(self, state: State) -> str:
+        means = (
+            each[0, :, self._hours].mean(axis=-1) for each in (state.true_load, state.baseline, state.lmp)
+        )
+        lines = [f"{'':<12}{'true load (MW)':>16}{'baseline (MW)':>16}{'last LMP ($/MWh)':>18}"]
+        for player, load, baseline, lmp in zip(self.players, *means, strict=True):
+            lines.append(f"{player.label:<12}{load:16.2f}{baseline:16.2f}{lmp:18.2f}")
+        return "\n".join([*lines, f"means over event hours; threshold price {self.threshold:.2f} $/MWh"])
+
+    def draw(self, state: State, figure: "Figure") -> None:
+        shown = self.players[:_MOST_DRAWN]
+        panels = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
+        for seat, (player, axes) in enumerate(zip(shown, panels, strict=True)):
+            axes.stairs(state.true_load[0, seat], fill=True, color="#56B4E9", label="True load")
+            axes.stairs(state.baseline[0, seat], baseline=None, color="black", lw=2, label="Baseline")
+            axes.set(title=player.label, xlabel="Hour of the coming day")
+        panels[0].set_ylabel("MW")
+        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+
+    def _morning(self, system_day: Day, day: Ints, memory: Floats, lmp: Floats) -> State:
+        baseline = self.rule.estimate(memory[self._same_type(day)], self._open)
+        return State(*system_day, day, memory, self.loads.load(day), baseline, lmp)
+
+    def _same_type(self, day: Ints) -> tuple[Ints, Ints]:
+        """The index into `memory` of each run's type of day."""
+        return np.arange(len(day)), self.loads.day_type(day)
+
+    def _all_or_nothing(self, offers: Any) -> Actions:
+        if not self.options.continuous:
+            return offers * (len(OFFERS) - 1)
+        actions = np.full((len(offers), self._choices), -1.0, np.float32)
+        actions[offers, 0] = 1.0
+        return actions
+
+
+def _against(values: Floats, usual: Floats | float) -> Floats:
+    """Amounts of 0 or more into [-1, 1), with 0 for the usual one."""
+    return (values - usual) / (values + usual)
+
+
+def _busiest_buses(case: Case, load: Floats) -> tuple[Bus, ...]:
+    """Those of the three largest LSEs, in the case's order."""
+    if not case.lses:
+        raise InputError(f"case {case.name!r} has no load, so providers must list their buses")
+    return tuple(case.lses[lse].bus for lse in sorted(np.argsort(-load.sum(axis=0), kind="stable")[:3]))
+
+
+def _threshold(case: Case) -> float:
+    if case.generators == load_case("ames5").generators:
+        return _FIVE_BUS_THRESHOLD
+    try:
+        return net_benefit_threshold(case)
+    except InputError as error:
+        raise InputError(f"{error}; set threshold to a price in $/MWh") from None
+
+
+env, parallel_env, vector_env = register(DemandResponse)
