@@ -1,0 +1,226 @@
+"""What ties a unit's periods together: switching costs, minimum times and ramps; and the reserve margin."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, Ints
+from ..case import Case, column
+from ..jit import compiled, inlined, pasted
+from ..kernel.model import LINEAR, LOWER, QUADRATIC, UPPER
+from ..orders import Offers, dispatch_of, variable_cost
+
+Flags = NDArray[np.bool_]
+
+SLACK = 1e-6  # MW by which a ramp or the reserve may be missed
+_LONG = 10**9  # periods for which a unit with no history counts as having been on, or off
+
+
+class UnitStatus(NamedTuple):
+    """Where each generator stands between two days.
+
+    `periods` counts how long it has been on (positive) or off (negative). 0 means no history: the unit
+    begins in whichever state suits, at no cost and at any output. `output` is its last MW.
+    """
+
+    periods: Ints
+    output: Floats
+
+
+class Orders(NamedTuple):
+    """The arguments of `Auction.clear`. Supply curve `j` belongs to generator `j % generators`.
+
+    `load` has every period; any other run or period axis may have a length of one.
+    """
+
+    supply: Floats
+    demand: Floats
+    load: Floats
+
+    def of_runs(self, runs: slice) -> "Orders":
+        return Orders(*(each[runs] if len(each) > 1 else each for each in self))
+
+
+class Duties(NamedTuple):
+    """Which units must and may be on, by (runs, periods, generators), and the MW that must be on."""
+
+    must: Flags
+    may: Flags
+    capacity: Floats
+
+
+class Ramps(NamedTuple):
+    """MW by (runs, periods, generators) that output may rise or fall, and the extra in a start or a stop."""
+
+    up: Floats
+    down: Floats
+    start: Floats
+    stop: Floats
+    first: Floats  # (runs, 1, generators): the output from which the first period ramps
+
+
+class Fleet:
+    """A case's generators, with the no-load costs and minimum outputs of these complete offers."""
+
+    def __init__(self, case: Case, offers: Offers) -> None:
+        units = case.generators
+        self.case, self.size = case, len(units)
+        self.startup, self.shutdown = column(units, "startup_cost"), column(units, "shutdown_cost")
+        self.ramp_up, self.ramp_down = column(units, "ramp_up"), column(units, "ramp_down")
+        self.min_up, self.min_down = (column(units, each).astype(np.int64) for each in ("min_up", "min_down"))
+        # Supply curves leave out any step that lies below the minimum output.
+        least = offers.minimum
+        hidden = variable_cost(offers, least) - (offers.linear + offers.quadratic * least) * least
+        self.no_load: Floats = np.ascontiguousarray(offers.constant + hidden)  # (periods or 1, generators)
+        # Nothing is gained by stopping a unit that can idle for nothing.
+        self.always_on = ((self.no_load <= 0) & (least <= 0)).all(axis=0) & (self.startup == 0)
+        self.ramped = np.isfinite(self.ramp_up) | np.isfinite(self.ramp_down)
+        self.has_ramps = bool(self.ramped.any())
+        self.has_minimum_times = bool((np.maximum(self.min_up, self.min_down) > 1).any())
+        self.remembers = self.has_ramps or self.has_minimum_times or (self.startup + self.shutdown).any()
+
+    def no_history(self, runs: int) -> UnitStatus:
+        return UnitStatus(np.zeros((runs, self.size), np.int64), np.zeros((runs, self.size)))
+
+    def duties(self, orders: Orders, before: UnitStatus) -> Duties:
+        """The reserve is a margin over fixed load. Where it cannot be met, all that can run must."""
+        rules = self.min_up, self.min_down, self.always_on, self.case.reserve
+        return Duties(*_duties(orders.supply, orders.load, before.periods, *rules))
+
+    def follow(self, on: Flags, before: UnitStatus) -> tuple[Ints, Floats, Flags]:
+        """A schedule's `periods` at its end, its switching costs, and whether it keeps the minimum times."""
+        return _follow(on, before.periods, self.min_up, self.min_down, self.startup, self.shutdown)
+
+    def output(self, orders: Orders, quantity: Floats) -> Floats:
+        """Sum by generator what leads with the supply curves along its last axis."""
+        return dispatch_of(quantity, self.size, orders.supply.shape[3])
+
+    def ramps(self, orders: Orders, before: UnitStatus) -> Ramps:
+        """A unit can always start to its minimum, stop from it, and follow a change in its own range."""
+        shape = (len(before.periods), orders.load.shape[1], self.size)
+        low, high = (
+            np.broadcast_to(self.output(orders, orders.supply[:, :, end]), shape) for end in (LOWER, UPPER)
+        )
+        low_before, high_before = lagged(low, low[:, :1]), lagged(high, high[:, :1])
+        up = self.ramp_up + np.maximum(low - low_before, 0)
+        down = self.ramp_down + np.maximum(high_before - high, 0)
+        up[:, 0][before.periods == 0] = down[:, 0][before.periods == 0] = np.inf
+        first = np.clip(before.output, low[:, 0], high[:, 0]) * (before.periods > 0)
+        return Ramps(up, down, np.maximum(low - up, 0), np.maximum(low_before - down, 0), first[:, None])
+
+    def ramp_range(self, orders: Orders, on: Flags, before: UnitStatus) -> tuple[Floats, Floats, Floats]:
+        """The least and greatest change in output under a schedule, and `Ramps.first`."""
+        ramps, was_on = self.ramps(orders, before), lagged(on, before.periods[:, None] > 0)
+        fall, rise = ramps.down + ramps.stop * (was_on & ~on), ramps.up + ramps.start * (on & ~was_on)
+        return -fall, rise, ramps.first
+
+    def keeps_ramps(self, orders: Orders, on: Flags, before: UnitStatus, quantity: Floats) -> Flags:
+        least, most, first = self.ramp_range(orders, on, before)
+        change = np.diff(self.output(orders, quantity), axis=1, prepend=first)
+        return np.asarray(((change >= least - SLACK) & (change <= most + SLACK)).all(axis=(1, 2)))
+
+
+def lagged(values: NDArray[Any], first: NDArray[Any]) -> NDArray[Any]:
+    """(runs, periods, ...) values, one period late."""
+    return np.concatenate([first, values[:, :-1]], axis=1)
+
+
+@pasted
+def at(array: Floats, run: int, period: int) -> Floats:
+    """One run and period of an array whose first two axes may have a length of one."""
+    return array[min(run, array.shape[0] - 1), min(period, array.shape[1] - 1)]
+
+
+@inlined
+def curve_cost(curves: Floats, j: int, quantity: float) -> float:
+    return (curves[LINEAR, j] + curves[QUADRATIC, j] * quantity) * quantity
+
+
+@inlined
+def switch_off(curves: Floats, on: Flags, result: Floats) -> None:
+    """Copy (4, curves) supply to `result`, with no range left to the units that are off."""
+    for j in range(curves.shape[1]):
+        running = on[j % len(on)]
+        result[LINEAR, j], result[QUADRATIC, j] = curves[LINEAR, j], curves[QUADRATIC, j]
+        result[LOWER, j] = curves[LOWER, j] if running else 0.0
+        result[UPPER, j] = curves[UPPER, j] if running else 0.0
+
+
+@inlined
+def capacity_on(curves: Floats, on: Flags) -> float:
+    total = 0.0
+    for j in range(curves.shape[1]):
+        total += max(curves[UPPER, j], 0.0) if on[j % len(on)] else 0.0
+    return total
+
+
+@compiled
+def committed_supply(supply: Floats, on: Flags) -> Floats:
+    runs, periods, _ = on.shape
+    result = np.empty((runs, periods, 4, supply.shape[3]))
+    for run in range(runs):
+        for period in range(periods):
+            switch_off(at(supply, run, period), on[run, period], result[run, period])
+    return result
+
+
+@compiled
+def dispatch_cost(
+    supply: Floats, demand: Floats, quantity: Floats, shed: Floats, spill: Floats, lost: float, floor: float
+) -> Floats:
+    """What clearing minimises, by run: offered cost less the value of bids, with shedding and spill."""
+    runs, periods, buses = shed.shape
+    cost, supplies = np.zeros(runs), supply.shape[3]
+    for run in range(runs):
+        for period in range(periods):
+            offers, bids = at(supply, run, period), at(demand, run, period)
+            for j in range(supplies):
+                cost[run] += curve_cost(offers, j, quantity[run, period, j])
+            for j in range(demand.shape[3]):
+                cost[run] += curve_cost(bids, j, quantity[run, period, supplies + j])
+            for bus in range(buses):
+                cost[run] += lost * shed[run, period, bus] - floor * spill[run, period, bus]
+    return cost
+
+
+@compiled
+def _duties(
+    supply: Floats, load: Floats, held: Ints, min_up: Ints, min_down: Ints, always_on: Flags, reserve: float
+) -> tuple[Flags, Flags, Floats]:
+    (runs, units), periods = held.shape, load.shape[1]
+    must, may = np.empty((runs, periods, units), np.bool_), np.empty((runs, periods, units), np.bool_)
+    capacity = np.empty((runs, periods))
+    for run in range(runs):
+        for period in range(periods):
+            for unit in range(units):
+                so_far = held[run, unit]
+                may[run, period, unit] = so_far >= 0 or period - so_far >= min_down[unit]
+                must[run, period, unit] = (so_far > 0 and period + so_far < min_up[unit]) or (
+                    always_on[unit] and may[run, period, unit]
+                )
+            wanted = (1 + reserve) * at(load, run, period).sum()
+            capacity[run, period] = min(wanted, capacity_on(at(supply, run, period), may[run, period]))
+    return must, may, capacity
+
+
+@compiled
+def _follow(
+    on: Flags, held: Ints, min_up: Ints, min_down: Ints, startup: Floats, shutdown: Floats
+) -> tuple[Ints, Floats, Flags]:
+    runs, periods, units = on.shape
+    after, cost, kept = np.empty((runs, units), np.int64), np.zeros((runs, units)), np.ones(runs, np.bool_)
+    for run in range(runs):
+        for unit in range(units):
+            so_far = held[run, unit]
+            if so_far == 0:
+                so_far = _LONG if on[run, 0, unit] else -_LONG
+            for period in range(periods):
+                running = on[run, period, unit]
+                if running != (so_far > 0):
+                    kept[run] &= abs(so_far) >= (min_down[unit] if running else min_up[unit])
+                    cost[run, unit] += startup[unit] if running else shutdown[unit]
+                    so_far = 0
+                so_far += 1 if running else -1
+            after[run, unit] = so_far
+    return after, cost, kept

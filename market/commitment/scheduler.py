@@ -1,0 +1,115 @@
+"""Commit and dispatch batches of days: set up once, then pass arrays that are known to be valid."""
+
+import time
+import warnings
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from ..arrays import Floats, Ints
+from ..auction import Auction, Outcome, Solver
+from ..validation import Positive, record
+from .enumeration import MOST_UNITS, Enumeration
+from .fleet import Duties, Flags, Fleet, Orders, UnitStatus, committed_supply, dispatch_cost
+from .programs import CommitmentProgram, DayProgram
+
+GAP, TIME_LIMIT = 1e-3, 60.0
+_CLOSE = 1e-5  # $ between a cost and its bound that count as no gap
+
+
+@record
+class SearchOptions:
+    gap: Annotated[float, Field(ge=0, lt=1)] = GAP
+    time_limit: Positive = TIME_LIMIT
+    solver: Solver = "kernel"
+
+
+class Plan(NamedTuple):
+    on: Flags  # (runs, periods, generators)
+    outcome: Outcome
+    gap: Floats  # by run: the share of its cost by which a better schedule might undercut it
+
+
+class Scheduler:
+    """A fleet's supply curves and these demand curves, against the loads of the case's LSEs."""
+
+    def __init__(self, fleet: Fleet, supply_bus: Ints, demand_bus: Ints, options: SearchOptions) -> None:
+        self.fleet, self.options = fleet, options
+        self.auction = Auction(fleet.case, supply_bus, demand_bus, fleet.case.lse_bus, options.solver)
+        self._curve_bus = np.concatenate([supply_bus, demand_bus])
+        self._choices = int((~fleet.always_on).sum())
+        small = options.solver == "kernel" and self._choices <= MOST_UNITS
+        self._enumeration = Enumeration(fleet, self.auction) if small else None
+
+    def commit(self, orders: Orders, before: UnitStatus) -> Plan:
+        """The cheapest schedule of each run of `before`, and its dispatch."""
+        fleet, runs = self.fleet, len(before.periods)
+        duties, gap = fleet.duties(orders, before), np.zeros(runs)
+        if not self._choices:
+            return Plan(duties.may, self.dispatch(orders, duties.may, before), gap)
+        on = self._enumeration.cheapest(orders, duties, before) if self._enumeration else duties.may.copy()
+        outcome = self._clear(orders, on)
+        if self._enumeration and not (fleet.has_ramps or fleet.has_minimum_times):
+            return Plan(on, outcome, gap)
+        solved = fleet.follow(on, before)[2] & fleet.keeps_ramps(orders, on, before, outcome.quantity)
+        for run in np.flatnonzero(~solved).tolist() if self._enumeration else range(runs):
+            part = slice(run, run + 1)
+            plan = self._search(self._day(orders, before, part), Duties(*(each[part] for each in duties)))
+            _put((on, *outcome, gap), part, (plan.on, *plan.outcome, plan.gap))
+        return Plan(on, outcome, gap)
+
+    def dispatch(self, orders: Orders, on: Flags, before: UnitStatus) -> Outcome:
+        """Clear with commitment fixed. A day whose ramps bind goes to HiGHS whole, as fallbacks."""
+        outcome = self._clear(orders, on)
+        if self.fleet.has_ramps:
+            for run in np.flatnonzero(~self.fleet.keeps_ramps(orders, on, before, outcome.quantity)).tolist():
+                part = slice(run, run + 1)
+                _put(outcome, part, self._day(orders, before, part).dispatch(on[part]))
+        return outcome
+
+    def cost(self, orders: Orders, on: Flags, before: UnitStatus, outcome: Outcome) -> Floats:
+        """What commitment minimises, by run."""
+        fleet, case = self.fleet, self.fleet.case
+        prices = case.value_of_lost_load, case.price_floor
+        energy = dispatch_cost(*orders[:2], outcome.quantity, outcome.shed, outcome.spill, *prices)
+        return energy + (on * fleet.no_load).sum(axis=(1, 2)) + fleet.follow(on, before)[1].sum(axis=1)
+
+    def _clear(self, orders: Orders, on: Flags) -> Outcome:
+        return self.auction.clear(committed_supply(orders.supply, on), orders.demand, orders.load)
+
+    def _day(self, orders: Orders, before: UnitStatus, run: slice) -> DayProgram:
+        status = UnitStatus(before.periods[run], before.output[run])
+        return DayProgram(self.fleet, self.auction.network, self._curve_bus, orders.of_runs(run), status)
+
+    def _search(self, day: DayProgram, duties: Duties) -> Plan:
+        """Outer approximation: cost each MILP's schedule exactly, and add tangents until the gap closes."""
+        options, deadline = self.options, time.monotonic() + self.options.time_limit
+        program, tried = CommitmentProgram(day, duties), set()
+        best, least, bound = None, np.inf, -np.inf
+        while True:
+            attempt = program.solve(0.8 * options.gap, deadline - time.monotonic(), best and best[0])
+            on = duties.may if attempt.on is None else attempt.on  # all that may run: always feasible
+            outcome = self.dispatch(day.orders, on, day.before)
+            cost = float(self.cost(day.orders, on, day.before, outcome)[0])
+            if best is None or cost < least:
+                best, least = (on, outcome), cost
+            bound = max(bound, attempt.bound)
+            gap = 0.0 if least - bound <= _CLOSE else min((least - bound) / max(abs(least), _CLOSE), 1.0)
+            if gap <= options.gap or attempt.timed_out or on.tobytes() in tried:
+                break
+            tried.add(on.tobytes())
+            program.add_tangents(outcome.quantity[0])
+        if attempt.timed_out and gap > options.gap:
+            warnings.warn(
+                f"case {self.fleet.case.name!r}: commitment reached its time_limit of {options.time_limit:g} s; "
+                f"using the best schedule found, whose gap is {gap:.2%} against a target of {options.gap:.2%}",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+        return Plan(*best, np.array([gap]))
+
+
+def _put(targets: tuple[np.ndarray, ...], run: slice, values: tuple[np.ndarray, ...]) -> None:
+    for target, value in zip(targets, values, strict=True):
+        target[run] = value

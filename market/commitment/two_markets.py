@@ -1,0 +1,199 @@
+"""A batch of days in a two-settlement market: commit, clear day-ahead, clear real time, and settle."""
+
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..case import Case
+from ..jit import compiled, inlined
+from ..orders import true_offers, variable_cost
+from ..two_settlement import two_settlement_value
+from .fleet import Flags, Fleet, Orders, UnitStatus, at, curve_cost
+from .scheduler import Plan, Scheduler, SearchOptions
+
+Rule = Literal["none", "buc", "rac"]
+
+_value = inlined(two_settlement_value)
+
+
+class Accounts(NamedTuple):
+    """Totals over the day, by (runs, participants): the LSEs, then the generators."""
+
+    surplus: Floats  # $: an LSE's is minus its cost of supply; a generator's is net earnings, with uplift
+    ahead: Floats  # MWh traded day-ahead
+    actual: Floats  # MWh delivered
+
+
+class Totals(NamedTuple):
+    """The whole market's day, by run."""
+
+    mean_lmp: Floats
+    real_time_lmp: Floats
+    welfare: Floats
+    generator_earnings: Floats
+    uplift: Floats
+    shed: Floats
+    fallbacks: Floats
+    gap: Floats
+
+
+class MarketDay(NamedTuple):
+    ahead: Plan
+    real: Plan
+    after: UnitStatus
+    accounts: Accounts
+    totals: Totals
+
+
+class TwoMarkets:
+    """Demand curve `j` of either market belongs to LSE `j % lses`; those of real time are true values."""
+
+    def __init__(
+        self,
+        case: Case,
+        rule: Rule,
+        supply_bus: Ints,
+        bid_bus: Ints,
+        demand_bus: Ints,
+        options: SearchOptions,
+    ) -> None:
+        self.case, self.rule, self._truth = case, rule, true_offers(case)
+        self.fleet = Fleet(case, self._truth)
+        self._ahead = Scheduler(self.fleet, supply_bus, bid_bus, options)
+        self._real = Scheduler(self.fleet, supply_bus, demand_bus, options)
+        self._constant = self._truth.constant[0].copy()
+        self._last_forecast: tuple[tuple[bytes, ...], Plan] | None = None
+
+    def play(self, bids: Orders, forecast: Orders, actual: Orders, before: UnitStatus) -> MarketDay:
+        """The three sets of orders share their supply. `bids.load` has every run."""
+        fleet, case = self.fleet, self.case
+        if self.rule == "none":
+            runs, periods, _ = bids.load.shape
+            on, gap = np.ones((runs, periods, fleet.size), np.bool_), np.zeros(runs)
+            ahead = Plan(on, self._ahead.auction.clear(*bids), gap)
+            load = actual.load if len(actual.load) == runs else actual.load.repeat(runs, axis=0)
+            real = Plan(on, self._real.auction.clear(actual.supply, actual.demand, load), gap)
+            held, switching = before.periods, np.zeros(before.output.shape)
+        else:
+            ahead = self._ahead.commit(bids, before)
+            on, gap = (ahead.on, ahead.gap) if self.rule == "buc" else self._reliability(forecast, before)
+            real = Plan(on, self._real.dispatch(actual, on, before), gap)
+            held, switching, _ = fleet.follow(on, before)
+        output = np.ascontiguousarray(fleet.output(actual, real.outcome.quantity))
+        # Plain tuples, which numba takes several times faster than named ones.
+        accounts, totals = _settle(
+            (*bids, *ahead.outcome, ahead.gap),
+            (*actual, *real.outcome, real.gap),
+            (on, variable_cost(self._truth, output), switching, self._constant, fleet.no_load),
+            self.rule != "none",
+            (case.lse_bus, case.generator_bus, case.value_of_lost_load, case.price_floor),
+        )
+        return MarketDay(ahead, real, UnitStatus(held, output[:, -1]), Accounts(*accounts), Totals(*totals))
+
+    def _reliability(self, forecast: Orders, before: UnitStatus) -> tuple[Flags, Floats]:
+        """Commit on the forecast: only once, if neither runs nor days differ in anything that matters."""
+        if self.fleet.remembers or len(forecast.supply) > 1 or len(forecast.load) > 1:
+            plan = self._real.commit(forecast, before)
+            return plan.on, plan.gap
+        key, runs = tuple(each.tobytes() for each in forecast), len(before.periods)
+        if self._last_forecast is None or self._last_forecast[0] != key:
+            self._last_forecast = key, self._real.commit(forecast, self.fleet.no_history(1))
+        plan = self._last_forecast[1]
+        return plan.on.repeat(runs, axis=0), plan.gap.repeat(runs)
+
+
+@inlined
+def _positions(
+    market: tuple[Any, ...], run: int, period: int, lse_bus: Ints, exposed: Floats, position: Floats
+) -> None:
+    """MW that each LSE takes and each generator gives. Shedding is shared as in `Clearing.served`."""
+    supply, demand, load, quantity, _, _, shed = market[:7]
+    fixed, lses, supplies = at(load, run, period), len(lse_bus), supply.shape[3]
+    for bus in range(len(exposed)):
+        exposed[bus] = 0.0
+    for lse in range(lses):
+        exposed[lse_bus[lse]] += max(fixed[lse], 0.0)
+    for who in range(len(position)):
+        position[who] = fixed[who] if who < lses else 0.0
+        if position[who] > 0:
+            position[who] *= 1 - min(shed[run, period, lse_bus[who]] / exposed[lse_bus[who]], 1.0)
+    for j in range(supplies):
+        position[lses + j % (len(position) - lses)] += quantity[run, period, j]
+    for j in range(demand.shape[3]):
+        position[j % lses] -= quantity[run, period, supplies + j]
+
+
+@compiled
+def _settle(
+    ahead: tuple[Any, ...],
+    real: tuple[Any, ...],
+    units: tuple[Any, ...],
+    commits: bool,
+    case: tuple[Any, ...],
+) -> tuple[Floats, Floats]:
+    """`Accounts` and `Totals`, each as one array. Without commitment, its costs are sunk."""
+    _, _, _, _, ahead_lmp, _, _, _, ahead_fallbacks, ahead_gap = ahead
+    supply, demand, load, quantity, real_lmp, _, shed, spill, real_fallbacks, real_gap = real
+    on, true_cost, switching, constant, no_load = units
+    lse_bus, unit_bus, lost_load, price_floor = case
+    (runs, periods, buses), lses, size, supplies = shed.shape, len(lse_bus), len(unit_bus), supply.shape[3]
+    accounts, totals = np.zeros((3, runs, lses + size)), np.zeros((8, runs))
+    surplus, traded, delivered = accounts[0], accounts[1], accounts[2]
+    first, second, exposed, uncovered = (
+        np.empty(lses + size),
+        np.empty(lses + size),
+        np.empty(buses),
+        np.empty(size),
+    )
+    for run in range(runs):
+        mean_ahead = mean_real = welfare = earnings = uplift = unserved = 0.0
+        for unit in range(size):
+            uncovered[unit] = switching[run, unit]
+            surplus[run, lses + unit] -= switching[run, unit]
+            welfare -= switching[run, unit]
+        for period in range(periods):
+            _positions(ahead, run, period, lse_bus, exposed, first)
+            _positions(real, run, period, lse_bus, exposed, second)
+            for who in range(lses + size):
+                bus = lse_bus[who] if who < lses else unit_bus[who - lses]
+                money = _value(
+                    first[who], ahead_lmp[run, period, bus], second[who], real_lmp[run, period, bus]
+                )
+                traded[run, who] += first[who]
+                delivered[run, who] += second[who]
+                if who < lses:
+                    wanted, value = at(load, run, period)[who], 0.0
+                    if demand.shape[3]:
+                        wanted -= quantity[run, period, supplies + who]
+                        value -= curve_cost(
+                            at(demand, run, period), who, quantity[run, period, supplies + who]
+                        )
+                    surplus[run, who] += value - money - lost_load * (wanted - second[who])
+                    welfare += value
+                elif on[run, period, who - lses]:
+                    cost = true_cost[run, period, who - lses] + commits * constant[who - lses]
+                    surplus[run, who] += money - cost
+                    welfare -= cost
+                    uncovered[who - lses] += no_load[min(period, len(no_load) - 1), who - lses] - money
+                else:
+                    surplus[run, who] += money
+                    uncovered[who - lses] -= money
+            for j in range(supplies):
+                uncovered[j % size] += curve_cost(at(supply, run, period), j, quantity[run, period, j])
+            for bus in range(buses):
+                mean_ahead += ahead_lmp[run, period, bus] / (periods * buses)
+                mean_real += real_lmp[run, period, bus] / (periods * buses)
+                unserved += shed[run, period, bus]
+                welfare += price_floor * spill[run, period, bus] - lost_load * shed[run, period, bus]
+        for unit in range(size):
+            owed = commits * max(uncovered[unit], 0.0)
+            surplus[run, lses + unit] += owed
+            earnings += surplus[run, lses + unit]
+            uplift += owed
+        fallbacks, gap = float(ahead_fallbacks[run] + real_fallbacks[run]), max(ahead_gap[run], real_gap[run])
+        for k, total in enumerate(
+            (mean_ahead, mean_real, welfare, earnings, uplift, unserved, fallbacks, gap)
+        ):
+            totals[k, run] = total
+    return accounts, totals
