@@ -27,7 +27,8 @@ class QLearning(Agent):
     discount: gamma. By default the seat's own.
     omega: the step size is `visits**-omega`, so 1 gives the plain mean.
     least_step: a floor under the step size, to keep up with rivals that change.
-    cooling: the paper's K, per unit of reward. By default 0.1 over the seat's `reward_scale`.
+    cooling: the paper's K, per unit of reward. By default 0.1 over the seat's `reward_scale`, and `t`
+        then counts the visits to the state, so that rare states are explored as well as common ones.
     initial_value: every Q at the start. By default the value of earning the seat's `reward_base`.
     state_bins: as for `Discretiser`. By default the seat's own.
 
@@ -67,7 +68,9 @@ class QLearning(Agent):
         self._runs = np.arange(self.runs)
 
     def probabilities(self, observation: Any = None) -> Array:
-        values, step = self.values[self._runs, self.states(observation)], self.steps + 1.0
+        here = self._runs, self.states(observation)
+        values = self.values[here]
+        step = 1.0 + (self.steps if self.cooling else self.visits[here].sum(axis=1, keepdims=True))
         if self.learning and self.exploration == "boltzmann":
             return softmax(values * (self._cooling * step**self.cooling_power))
         best = best_actions(values)

@@ -18,9 +18,8 @@ from ..market.validation import Finite, NonNegative, Positive, Share, record
 from .calendar import Calendar, CalendarOptions
 from .chance import Chance
 from .game import Actions, Game, Observations, Player, Transition, continuous_actions, squash, unit_interval
-from .generators import Firms
+from .generators import Owners
 from .investors import CapacityCost, Growth, Megawatts, cost_by_unit, draw_fleet
-from .offer_rule import OfferOptions
 from .profiles import ProfileOptions
 from .registry import register
 from .representative_days import sample_year
@@ -110,9 +109,7 @@ class CapacityInvestment(Game[State]):
         before = YearMarket(case, sample, None, options.solver)
         self.year_zero = before.clear(self._initial[None], np.ones(1))
         self.capacity_cost = self._capacity_cost()
-        firms = self.firms = Firms(case, OfferOptions(continuous=True), options.strategic)
-        owned = firms.total(np.eye(len(self._initial)))
-        self._seat, self._strategic = owned.argmax(axis=1), owned.any(axis=1)
+        firms = self.firms = Owners(case, options.strategic)
         # A firm without capacity is observed against 1 MW and $1.
         self._size = np.maximum(firms.total(self._initial), 1.0)
         self._charge = np.maximum(firms.total(self.capacity_cost * self._initial), 1.0)
@@ -157,7 +154,7 @@ class CapacityInvestment(Game[State]):
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
         options, total = self.options, self.firms.total
         share = self._grid[actions] if self.discrete else unit_interval(actions[..., 0]) * self._grid[-1]
-        share = np.where(self._strategic, share[:, self._seat], options.retirement)
+        share = np.where(self.firms.seat >= 0, share[:, self.firms.seat], options.retirement)
         ordered = share * self._initial * state.level[:, None]
         queue = np.concatenate([state.building, ordered[:, None]], axis=1)
         capacity = (1 - options.retirement) * state.capacity + queue[:, 0]

@@ -14,12 +14,13 @@ from ..market.arrays import Floats, Ints
 from ..market.auction import Solver
 from ..market.case import by_period
 from ..market.files.errors import located
+from ..market.files.table_options import TableOptions
 from ..market.investment import LoadModel, fit_load_model
 from ..market.investment.expansion import HOURS_A_YEAR, Plan, Schedule, Years, best_plan, clear_years
 from ..market.investment.spot import SpotMarket
 from ..market.validation import Share, record
 from .chance import Chance
-from .game import Actions, Game, Observations, Player, Policy, Transition, continuous_actions, seat_of
+from .game import Actions, Game, Observations, Player, Policy, Transition, continuous_actions, strategic_seats
 from .investors import CapacityCost, Growth, Megawatts, cost_by_unit, draw_fleet
 from .registry import register
 
@@ -36,7 +37,7 @@ _YEAR, _RISES, _RUNNING, _BUILDING, _OPEN, _RIVALS_RUNNING, _RIVALS_BUILDING = r
 
 
 @record
-class Options:
+class Options(TableOptions):
     """See `docs/environments/forward-investment.md`."""
 
     case: Any = "wu-ilic"
@@ -52,10 +53,6 @@ class Options:
     load_growth: Growth | None = None
     growth_noise: Share | None = None
     load_shape: Path | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    decimal: Literal[".", ","] | None = None
-    timezone: str | None = None
-    hour_ending: bool | None = None
     solver: Solver = "kernel"
 
     def __post_init__(self) -> None:
@@ -103,9 +100,7 @@ class ForwardInvestment(Game[State]):
         labels = [unit.name for unit in case.generators]
         names = [f"genco_{unit}" for unit in range(len(labels))]
         chosen = names[-1:] if options.strategic is None else options.strategic
-        self.units = sorted({seat_of(who, names, labels) for who in chosen})
-        if not self.units:
-            raise InputError("strategic must name at least one generator")
+        self.units = strategic_seats(chosen, names, labels)
         self._size = self.spot.capacity[self.units]
         self._most = len(self.schedule.order_years)
         self._tabulate()
@@ -264,13 +259,7 @@ def _load_model(case: Case, options: Any) -> LoadModel:
         return LoadModel.around(day * base / day.mean()).growing(options.load_growth, options.growth_noise)
     from ..market.files.series import hourly_days, read_series  # pandas is slow to import
 
-    frame = read_series(
-        options.load_shape,
-        decimal=options.decimal,
-        date_order=options.date_order,
-        timezone=options.timezone,
-        hour_ending=options.hour_ending,
-    )
+    frame = read_series(options.load_shape, **options.for_reader())
     with located(options.load_shape):
         dates, load = hourly_days(frame)
         model = fit_load_model(dates, load.sum(axis=-1))

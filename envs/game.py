@@ -11,7 +11,7 @@ from gymnasium.spaces import Box, Discrete
 from numpy.typing import NDArray
 
 from ..market.arrays import Floats
-from ..market.validation import unknown
+from ..market.validation import InputError, unknown
 from .chance import Chance
 
 if TYPE_CHECKING:
@@ -147,6 +147,13 @@ def seat_of(who: str | int, names: Sequence[str], labels: Sequence[str]) -> int:
         if who in known:
             return known.index(who)  # type: ignore[arg-type]
     raise unknown("player", who, names)
+
+
+def strategic_seats(asked: Sequence[str | int], names: Sequence[str], labels: Sequence[str]) -> list[int]:
+    """The indices, in order, of the participants that the option `strategic` names."""
+    if not asked:
+        raise InputError("strategic must name at least one participant")
+    return sorted({seat_of(who, names, labels) for who in asked})
 
 
 def continuous_actions(count: int) -> Box:

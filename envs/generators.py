@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..market import Case, InputError
+from ..market import Case
 from ..market.arrays import Floats, Ints, sum_into
 from ..market.jit import compiled
 from ..market.market_power import ownership
 from ..market.orders import supply_buses, variable_cost
-from .game import Actions, seat_of
+from .game import Actions, strategic_seats
 from .offer_rule import OfferOptions, OfferRule
 
 
@@ -24,56 +24,60 @@ class Accounts(NamedTuple):
     cost: Floats
 
 
-class Firms:
-    """The strategic firms of a case; others are truthful. A firm's action sets all its units' offers."""
+class Owners:
+    """The strategic firms of a case, and the seat of each generator's firm; -1 if it is not strategic."""
 
-    def __init__(
-        self, case: Case, options: OfferOptions, strategic: Sequence[str | int] | None = None
-    ) -> None:
-        self.rule = OfferRule(case, options)
+    def __init__(self, case: Case, strategic: Sequence[str | int] | None = None) -> None:
         labels, owner = ownership(case)
         names = [f"genco_{firm}" for firm in range(len(labels))]
         # MATPOWER lists dispatchable loads among the generators; they have nothing to sell.
         sells = [unit.capacity > 0 or unit.minimum == 0 for unit in case.generators]
-        asked = owner[sells].tolist() if strategic is None else strategic
-        chosen = sorted({seat_of(who, names, labels) for who in asked})
-        if not chosen:
-            raise InputError("strategic must name at least one generator")
+        chosen = strategic_seats(owner[sells].tolist() if strategic is None else strategic, names, labels)
         self.names, self.labels = [names[firm] for firm in chosen], [labels[firm] for firm in chosen]
         seat_of_firm = np.full(len(labels), -1)
         seat_of_firm[chosen] = range(len(chosen))
-        self._seat = seat_of_firm[owner]  # by generator; -1 if it is not strategic
+        self.seat = seat_of_firm[owner]
+
+    def total(self, by_generator: Floats) -> Floats:
+        """Sum the last axis over each strategic firm's units."""
+        return sum_into(self.seat + 1, by_generator, len(self.names) + 1)[..., 1:].copy()
+
+
+class Firms(Owners):
+    """Owners that make offers. A firm's action sets the offers of all its units; other firms are truthful."""
+
+    def __init__(
+        self, case: Case, options: OfferOptions, strategic: Sequence[str | int] | None = None
+    ) -> None:
+        super().__init__(case, strategic)
+        self.rule = OfferRule(case, options)
         self._bus = case.generator_bus
         truth = self.rule.truth
         size = np.maximum(np.maximum(np.abs(truth.capacity), np.abs(truth.minimum)), 1e-9)
         self._size = self.total(size)
-        self._weight = size / self._size[self._seat]
+        self._weight = size / self._size[self.seat]
 
         truthful = self.rule.curves(self.rule.offers(np.zeros((1, len(size), self.rule.grid.shape[1]))))
         self.supply_bus = supply_buses(case, truthful)
         if not options.continuous:  # every offer can be worked out in advance
-            offers = self.rule.offers(self.rule.grid[:, None] * (self._seat >= 0)[:, None])
+            offers = self.rule.offers(self.rule.grid[:, None] * (self.seat >= 0)[:, None])
             self._curve_table, self._markup_table = (
                 self.rule.curves(offers)[:, 0],
                 self._by_firm(self.rule.markup(offers)),
             )
-            self._curve_seat = np.resize(np.maximum(self._seat, 0), len(self.supply_bus))
-
-    def total(self, by_generator: Floats) -> Floats:
-        """Sum the last axis over each strategic firm's units."""
-        return sum_into(self._seat + 1, by_generator, len(self.names) + 1)[..., 1:].copy()
+            self._curve_seat = np.resize(np.maximum(self.seat, 0), len(self.supply_bus))
 
     def offer(self, actions: Actions, available: Floats | None) -> tuple[Floats, Floats]:
         """The supply curves that the firms' actions submit, and each firm's mark-up."""
         if available is None and not self.rule.options.continuous:
             return _look_up(self._curve_table, self._markup_table, self._curve_seat, actions)
-        offers = self.rule.offers(self.rule.strategy(actions)[:, self._seat] * (self._seat >= 0)[:, None])
+        offers = self.rule.offers(self.rule.strategy(actions)[:, self.seat] * (self.seat >= 0)[:, None])
         return self.rule.curves(offers, available), self._by_firm(self.rule.markup(offers))
 
     def settle(self, lmp: Floats, dispatch: Floats) -> Accounts:
         """Pay each unit the LMP of its bus, and charge it its true variable cost."""
         cost = variable_cost(self.rule.truth, dispatch)
-        return Accounts(*_tally(lmp, dispatch, cost, self._bus, self._seat, self._weight, self._size))
+        return Accounts(*_tally(lmp, dispatch, cost, self._bus, self.seat, self._weight, self._size))
 
     def _by_firm(self, values: Floats) -> Floats:
         """The capacity-weighted mean of (runs, generators) values over each firm's units."""

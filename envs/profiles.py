@@ -2,27 +2,24 @@
 
 import os
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..market import Case, InputError
 from ..market.arrays import Floats, Ints
 from ..market.files.errors import located
+from ..market.files.table_options import TableOptions
 from ..market.validation import check_known, record
 
 HOURS = 24
 
 
 @record
-class ProfileOptions:
+class ProfileOptions(TableOptions):
     load_shape: Any = None  # a file, or hourly numbers for whole days
     loads: Path | None = None
     availability: Path | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    decimal: Literal[".", ","] | None = None
-    timezone: str | None = None
-    hour_ending: bool | None = None
 
 
 class Profiles(NamedTuple):
@@ -68,13 +65,7 @@ def _read(option: str, options: ProfileOptions) -> _Table | None:
         return _Table(option, [option], _whole_days(option, source, columns=1))
     from ..market.files.series import hourly_days, read_numbers  # pandas is slow to import
 
-    frame = read_numbers(
-        source,
-        decimal=options.decimal,
-        date_order=options.date_order,
-        timezone=options.timezone,
-        hour_ending=options.hour_ending,
-    )
+    frame = read_numbers(source, **options.for_reader())
     place, names = os.fspath(source), list(frame.columns)
     if frame.index.dtype.kind != "M":
         return _Table(place, names, _whole_days(place, frame, len(names)))

@@ -44,7 +44,7 @@ def test_the_plan_equals_a_search_of_every_history():
 @pytest.mark.parametrize("base_load", [1000, 1600])
 def test_q_learning_comes_within_five_percent_of_the_optimum(base_load):
     game, seeds = ForwardInvestment(Options(base_load=base_load)), range(20)
-    (agent,) = lineup("q-learning", game, seeds, {"cooling": 0.01 / game.players[0].reward_scale})
+    (agent,) = lineup("q-learning", game, seeds)
     match = start_match(game, [agent], seeds)
     train(match, 5000, keep_last=1)
     agent.learning = False
