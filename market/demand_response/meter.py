@@ -45,7 +45,7 @@ class Baselines:
 def day_types(dates: pd.DatetimeIndex, holidays: Iterable[Any] = ()) -> Ints:
     """0 for a working day; 1 for a Saturday, Sunday or holiday."""
     days_off = [pd.Timestamp(day).tz_localize(None).normalize() for day in holidays]
-    return ((dates.dayofweek >= 5) | dates.isin(days_off)).astype(np.int64)
+    return ((dates.day_of_week >= 5) | dates.isin(days_off)).astype(np.int64)
 
 
 def meter_baselines(
@@ -68,7 +68,7 @@ def meter_baselines(
     event = _in_events(clock.starts, clock.step, events)
     loads, event_slots = clock.by_day(load), clock.any_by_day(event)
     lmp = None if prices is None else clock.by_day(_prices_at(clock.starts, prices))
-    event_day, types = event_slots.any(axis=1), day_types(clock.days, holidays)
+    event_day, types = np.asarray(event_slots.any(axis=1)), day_types(clock.days, holidays)
     judged = np.where(event_day[:, None], event_slots, _test_slots(test_hours, event_slots, clock.per_hour))
 
     memories = [remembering(rule, np.full(loads.shape[1], np.nan))] * 2
