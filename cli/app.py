@@ -11,10 +11,15 @@ from importlib.metadata import version
 
 from cyclopts import App, CycloptsError, Parameter
 
+from .baseline import baseline
+from .benchmark import benchmark
 from .clear import clear
+from .correlate import correlate
+from .evaluate import evaluate
 from .listing import list_everything
 from .reproduce import reproduce
 from .run import run
+from .sweep import sweep
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
@@ -27,7 +32,12 @@ app = App(
 app.command(list_everything, name="list")
 app.command(clear)
 app.command(run)
+app.command(evaluate)
+app.command(sweep)
+app.command(benchmark)
 app.command(reproduce)
+app.command(baseline)
+app.command(correlate)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

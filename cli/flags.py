@@ -1,6 +1,7 @@
 """Flags that several commands share."""
 
 import tomllib
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -25,6 +26,36 @@ Settings = Annotated[
     list[str] | None,
     Parameter(name="--set", json_list=False, help="A setting of the agent, as KEY=VALUE. May be repeated."),
 ]
+SeatFlag = Annotated[
+    str | None, Parameter(help="The one seat that the agent plays, such as genco_2. By default, every seat.")
+]
+Rivals = Annotated[str, Parameter(help="The kind of agent in the other seats, if there is a --seat.")]
+NumEnvs = Annotated[
+    int, Parameter(help="The markets that a deep learner plays at once; they share its steps.")
+]
+Episodes = Annotated[
+    int | None, Parameter(help="Episodes to score for each seed. By default, enough for 1,000 steps.")
+]
+
+
+@Parameter(name="*", group="Where and how to work")
+@dataclass(frozen=True, kw_only=True)
+class Work:
+    out: Out = None
+    resume: Annotated[
+        bool, Parameter(help="Go on with the work in --out, which this same command began.")
+    ] = False
+    workers: Annotated[int | None, Parameter(help="Local processes. By default, one for each core.")] = None
+    scheduler: Annotated[str | None, Parameter(help="The address of a Dask scheduler to work on.")] = None
+    checkpoint_seconds: Annotated[float, Parameter(help="The time between checkpoints.")] = 30.0
+    tensorboard: Annotated[bool, Parameter(help="Write TensorBoard logs into each run folder.")] = False
+
+    def arguments(self) -> dict[str, Any]:
+        """The keyword arguments of `training.run`, `training.sweep` and `training.benchmark`."""
+        from ..training import Compute
+
+        fields = dict(vars(self))
+        return {"out": fields.pop("out"), "resume": fields.pop("resume"), "compute": Compute(**fields)}
 
 
 def assignments(flag: str, pairs: list[str] | None) -> dict[str, Any]:

@@ -1,6 +1,21 @@
 """`gridbid run`"""
 
-from .flags import CaseFlag, Options, Out, Settings, assignments, environment_options
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from .flags import (
+    CaseFlag,
+    Episodes,
+    NumEnvs,
+    Options,
+    Rivals,
+    SeatFlag,
+    Settings,
+    Work,
+    assignments,
+    environment_options,
+)
 
 
 def run(
@@ -10,11 +25,20 @@ def run(
     agent: str = "roth-erev",
     seeds: int = 10,
     steps: int = 1000,
-    out: Out = None,
     case: CaseFlag = None,
     options: Options = None,
     settings: Settings = None,
+    seat: SeatFlag = None,
+    rivals: Rivals = "roth-erev",
+    rival_settings: Annotated[list[str] | None, Parameter(name="--set-rivals", json_list=False)] = None,
+    shared: bool = False,
     first_seed: int = 0,
+    max_cycles: int | None = None,
+    num_envs: NumEnvs = 20,
+    record_every: int | None = None,
+    score: bool = False,
+    episodes: Episodes = None,
+    work: Work | None = None,
 ) -> None:
     """Train agents, and write a run folder with a report.
 
@@ -23,16 +47,27 @@ def run(
     env
         An environment, such as day_ahead_v0.
     agent
-        The kind of agent in every seat; see `gridbid list`.
+        A kind of agent from `gridbid list`, or your own as package.module:Class.
     seeds
         The number of independent runs.
     steps
         Market steps in each run.
+    rival_settings
+        A setting of the rivals, as KEY=VALUE. May be repeated.
+    shared
+        One deep policy plays every seat.
     first_seed
         The runs use consecutive seeds from this one.
+    max_cycles
+        Steps in an episode. By default, the environment's own.
+    record_every
+        Steps that each record averages. By default, as few as give at most 1,000 records.
+    score
+        Score the trained agents against ground truth.
     """
     from .. import training
     from ..training.progress import progress_bars
+    from ..training.results import score_summary
     from .terminal import print_frame
 
     chosen = training.RunSettings(
@@ -40,11 +75,22 @@ def run(
         options=environment_options(case, options),
         agent=agent,
         agent_settings=assignments("--set", settings),
+        seat=seat,
+        rivals=rivals,
+        rival_settings=assignments("--set-rivals", rival_settings),
+        shared=shared,
         seeds=seeds,
         first_seed=first_seed,
         steps=steps,
+        max_cycles=max_cycles,
+        num_envs=num_envs,
+        record_every=record_every,
+        score=score or episodes is not None,
+        episodes=episodes,
     )
     with progress_bars():
-        result = training.run(chosen, out)
+        result = training.run(chosen, **(work or Work()).arguments())
     print_frame(f"{agent} on {env}: the last tenth of {steps:,} steps, {seeds:,} seeds", result.summary)
+    if chosen.score:
+        print_frame("Scores, as means over seeds", score_summary(result.scores))
     print(f"Report: {result.folder / 'report.html'}")

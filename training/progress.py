@@ -27,13 +27,14 @@ def progress_bars() -> Iterator[None]:
             _bars.reset(token)
 
 
-def track(items: Iterable[T], description: str, total: int | None = None) -> Iterator[T]:
+def track(items: Iterable[T], description: str, total: int | None = None, done: int = 0) -> Iterator[T]:
+    """Yield the items. `done` counts those of the `total` that came before them."""
     bars = _bars.get()
     if bars is None:
         yield from items
         return
     task = bars.add_task(escape(description))
     try:
-        yield from bars.track(items, total=total, task_id=task)
+        yield from bars.track(items, total=total, completed=done, task_id=task)
     finally:
         bars.remove_task(task)

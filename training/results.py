@@ -1,48 +1,80 @@
-"""A history as tidy tables."""
+"""What was recorded, as tidy tables."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..envs import Game
-from .loop import History
+from ..market.arrays import Ints
+from .checkpoints import Arrays
 
 SUMMARY_SHARE = 0.1
+MARKET_SCORES = ("nashconv", "welfare", "welfare_loss")
 
 
-def player_table(game: Game[Any], history: History) -> pd.DataFrame:
-    """One row per step, seed and agent."""
+class Curves(NamedTuple):
+    """The records of all of a run's seeds; see `Recorder`."""
+
+    steps: Ints
+    seeds: Sequence[int]
+    columns: Arrays
+
+    @property
+    def final(self) -> int:
+        """How many of the last records a summary covers."""
+        return max(1, round(SUMMARY_SHARE * len(self.steps)))
+
+
+def player_table(game: Game[Any], curves: Curves) -> pd.DataFrame:
+    """One row per record, seed and agent."""
     names = pd.Categorical([player.name for player in game.players], [player.name for player in game.players])
-    index = pd.MultiIndex.from_product([history.steps, history.seeds, names], names=["step", "seed", "agent"])
+    index = pd.MultiIndex.from_product([curves.steps, curves.seeds, names], names=["step", "seed", "agent"])
+    actions = curves.columns["action"]
     if game.discrete:
-        columns = {"action": history.actions}
+        columns = {"action": actions}
     else:
-        columns = {f"action_{k}": history.actions[..., k] for k in range(history.actions.shape[-1])}
-    columns |= {"reward": history.reward} | {key: history.info[key] for key in game.player_info}
+        columns = {f"action_{k}": actions[..., k] for k in range(actions.shape[-1])}
+    columns |= {key: curves.columns[key] for key in ("reward", *game.player_info)}
     return pd.DataFrame({key: values.ravel() for key, values in columns.items()}, index).reset_index()
 
 
-def market_table(game: Game[Any], history: History) -> pd.DataFrame:
-    """One row per step and seed."""
-    index = pd.MultiIndex.from_product([history.steps, history.seeds], names=["step", "seed"])
-    return pd.DataFrame({key: history.info[key].ravel() for key in game.market_info}, index).reset_index()
+def market_table(game: Game[Any], curves: Curves) -> pd.DataFrame:
+    """One row per record and seed."""
+    index = pd.MultiIndex.from_product([curves.steps, curves.seeds], names=["step", "seed"])
+    return pd.DataFrame({key: curves.columns[key].ravel() for key in game.market_info}, index).reset_index()
 
 
-def final_steps(history: History) -> int:
-    """How many of the last steps a summary covers."""
-    return max(1, round(SUMMARY_SHARE * len(history.reward)))
-
-
-def summary_table(game: Game[Any], history: History) -> pd.DataFrame:
-    """Each measure's mean over the final steps: its mean and standard deviation across seeds."""
-    rows = []
-    labels = {"reward": game.reward_label, **game.player_info, **game.market_info}
-    for key, values in {"reward": history.reward, **history.info}.items():
-        by_seed = values[-final_steps(history) :].mean(axis=0).reshape(len(history.seeds), -1)
-        who = (
-            [f"{player.name} ({player.label})" for player in game.players] if values.ndim == 3 else ["market"]
-        )
+def summary_table(game: Game[Any], curves: Curves) -> pd.DataFrame:
+    """Each measure's mean over the final records: its mean and standard deviation across seeds."""
+    rows, players = [], [f"{player.name} ({player.label})" for player in game.players]
+    for key, label in {"reward": game.reward_label, **game.player_info, **game.market_info}.items():
+        by_seed = curves.columns[key][-curves.final :].mean(axis=0).reshape(len(curves.seeds), -1)
+        who = ["market"] if key in game.market_info else players
         spread = by_seed.std(axis=0, ddof=1) if len(by_seed) > 1 else np.full(len(who), np.nan)
-        rows += [(labels[key], *row) for row in zip(who, by_seed.mean(axis=0), spread, strict=True)]
+        rows += [(label, *row) for row in zip(who, by_seed.mean(axis=0), spread, strict=True)]
     return pd.DataFrame(rows, columns=["measure", "who", "mean", "sd over seeds"])
+
+
+def score_summary(scores: pd.DataFrame) -> pd.DataFrame:
+    """Means over seeds: a row for each agent, and one for the market."""
+    by_agent = scores.drop(columns=["seed", *MARKET_SCORES]).groupby("agent", sort=False).mean().reset_index()
+    market = scores_by_seed(scores).drop(columns="seed").mean().to_frame().T.assign(agent="all")
+    return pd.concat([by_agent, market], ignore_index=True).dropna(axis=1, how="all")
+
+
+def scores_by_seed(scores: pd.DataFrame, agent: str | None = None) -> pd.DataFrame:
+    """One row for each seed: one agent's scores, or else totals over the agents (for mark-up, the mean)."""
+    own = (
+        (scores if agent is None else scores[scores["agent"] == agent]).drop(columns="agent").groupby("seed")
+    )
+    table = own.sum(min_count=1)
+    averaged = ["markup", *MARKET_SCORES]
+    table[averaged] = own[averaged].mean()
+    return table.reset_index()
+
+
+def json_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """The rows, with None for each missing value."""
+    return table.astype(object).where(table.notna(), None).to_dict("records")

@@ -9,62 +9,77 @@ import pandas as pd
 
 from ...envs import Game
 from ...market.arrays import Floats
-from ..loop import History
-from ..results import final_steps
-from .charts import COLOURS, Chart, drawing, plot_band
+from ..results import Curves, score_summary
+from ..scoring import Scorer
+from ..settings import RunSettings, as_json
+from .charts import COLOURS, Chart, drawing, plot_band, thousands
 from .page import Block, Heading, Table, write_page
 
-_BAND = "Lines are means over seeds; bands hold the middle 80% of seeds."
+BAND = "Lines are means over seeds; bands hold the middle 80% of seeds."
 
 
 def write_run_report(
-    path: Path, manifest: dict[str, Any], game: Game[Any], history: History, summary: pd.DataFrame
+    path: Path,
+    settings: RunSettings,
+    game: Game[Any],
+    curves: Curves,
+    summary: pd.DataFrame,
+    scores: pd.DataFrame | None,
 ) -> None:
-    settings = manifest["settings"]
-    earnings = np.abs(history.reward[-final_steps(history) :].mean(axis=(0, 1)))
+    earnings = np.abs(curves.columns["reward"][-curves.final :].mean(axis=(0, 1)))
+    if settings.seat is not None:
+        earnings[game.seat(settings.seat)] = np.inf
     shown = np.sort(np.argsort(-earnings, kind="stable")[: len(COLOURS)])
-    by_player = {game.reward_label: history.reward} | {
-        label: history.info[key] for key, label in game.player_info.items()
-    }
-    market = {label: history.info[key] for key, label in game.market_info.items()}
+    by_player = {"reward": game.reward_label, **game.player_info}
+    market = {label: curves.columns[key] for key, label in game.market_info.items()}
     blocks: list[Block] = [
-        f"{len(history.seeds):,} seeds of {history.steps[-1]:,} {game.step_name}s. {_BAND}",
+        f"{settings.seeds:,} seeds of {settings.steps:,} {game.step_name}s. {_seating(settings)} {BAND}",
         Heading("Players"),
-        *(_player_chart(game, history, label, values, shown) for label, values in by_player.items()),
+        *(_player_chart(game, curves, label, curves.columns[key], shown) for key, label in by_player.items()),
         Heading("Market"),
-        _market_chart(game, history, market),
+        _market_chart(game, curves, market),
         Heading("Summary"),
-        Table(f"Means over the last {final_steps(history):,} {game.step_name}s.", summary),
-        Heading("Settings"),
-        Table(
-            "As in run.json.",
-            pd.DataFrame(
-                [(key, str(value)) for key, value in settings.items()], columns=["setting", "value"]
-            ),
-        ),
+        Table("Means over the last tenth of training.", summary),
     ]
-    write_page(path, f"{settings['agent']} on {settings['env']}", blocks)
+    if scores is not None:
+        definition = Scorer(game, settings.max_cycles, settings.episodes).definition
+        blocks += [Heading("Scores"), definition, Table("Means over seeds.", score_summary(scores))]
+    write_page(path, f"{settings.agent} on {settings.env}", [*blocks, *settings_blocks(settings, "run.json")])
 
 
-def _player_chart(game: Game[Any], history: History, label: str, values: Floats, shown: Any) -> Chart:
+def _seating(settings: RunSettings) -> str:
+    if settings.seat is not None:
+        return f"The learner is {settings.seat}, among {settings.rivals} rivals."
+    return "One policy plays every seat." if settings.shared else "Each seat has a learner of its own."
+
+
+def settings_blocks(settings: Any, file: str) -> list[Block]:
+    rows = [(key, str(value)) for key, value in as_json(settings).items() if value not in (None, {})]
+    return [Heading("Settings"), Table(f"As in {file}.", pd.DataFrame(rows, columns=["setting", "value"]))]
+
+
+def _player_chart(game: Game[Any], curves: Curves, label: str, values: Floats, shown: Any) -> Chart:
     note = (
         f", for the {len(shown)} players with the largest rewards" if len(shown) < len(game.players) else ""
     )
     with drawing(f"{label}{note}.") as chart:
         for seat in shown:
             player = game.players[seat]
-            plot_band(chart.axes, history.steps, values[..., seat], f"{player.name} ({player.label})")
+            plot_band(chart.axes, curves.steps, values[..., seat], f"{player.name} ({player.label})")
         chart.axes.set(xlabel=game.step_name.capitalize(), ylabel=fill(label, 36))
+        thousands(chart.axes.xaxis)
         chart.figure.legend(loc="outside right upper")
     return chart
 
 
-def _market_chart(game: Game[Any], history: History, series: dict[str, Floats]) -> Chart:
+def _market_chart(game: Game[Any], curves: Curves, series: dict[str, Floats]) -> Chart:
     rows = -(-len(series) // 2)
     with drawing("The market as a whole.", rows, 2, size=(9.5, 2.9 * rows), squeeze=False) as chart:
         for axes, (label, values) in zip(chart.axes.flat, series.items(), strict=False):
-            plot_band(axes, history.steps, values)
+            plot_band(axes, curves.steps, values)
             axes.set(xlabel=game.step_name.capitalize(), ylabel=fill(label, 30))
+            thousands(axes.xaxis)
+            axes.locator_params(axis="x", nbins=5)
         for axes in chart.axes.flat[len(series) :]:
             axes.remove()
     return chart

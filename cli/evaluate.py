@@ -1,0 +1,43 @@
+"""`gridbid evaluate`"""
+
+from pathlib import Path
+
+from .flags import AsJson, CaseFlag, Episodes, Options, environment_options
+
+
+def evaluate(
+    folder: Path,
+    /,
+    *,
+    episodes: Episodes = None,
+    case: CaseFlag = None,
+    options: Options = None,
+    agent: str | None = None,
+    rivals: str | None = None,
+    as_json: AsJson = False,
+) -> None:
+    """Score a saved run against ground truth, in its own market or in a changed one.
+
+    Parameters
+    ----------
+    folder
+        A run folder. Nothing in it changes.
+    agent
+        The run's package.module:Class, if it has one. Code is never imported on a folder's word.
+    rivals
+        The same for its rivals.
+    """
+    from .. import training
+    from ..training.progress import progress_bars
+    from ..training.results import json_rows, score_summary
+    from .terminal import print_frame, print_json
+
+    with progress_bars():
+        scores, definition = training.evaluate(
+            folder, episodes=episodes, options=environment_options(case, options), agent=agent, rivals=rivals
+        )
+    if as_json:
+        print_json({"definition": definition, "scores": json_rows(scores)})
+    else:
+        print_frame("Scores, as means over seeds", score_summary(scores))
+        print(definition)
