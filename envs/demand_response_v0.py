@@ -204,14 +204,16 @@ class DemandResponse(Game[State]):
             axes.stairs(state.baseline[0, seat], baseline=None, color="black", lw=2, label="Baseline")
             axes.set(title=player.label, xlabel="Hour of the coming day")
         panels[0].set_ylabel("MW")
-        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
 
     def _morning(self, system_day: Day, day: Ints, memory: Floats, lmp: Floats) -> State:
         baseline = self.rule.estimate(memory[self._same_type(day)], self._open)
         return State(*system_day, day, memory, self.loads.load(day), baseline, lmp)
 
-    def _same_type(self, day: Ints) -> tuple[Ints, Ints]:
+    def _same_type(self, day: Ints) -> tuple[Any, Any]:
         """The index into `memory` of each run's type of day."""
+        if len(self.loads.usual) == 1:  # a slice saves copying
+            return slice(None), 0
         return np.arange(len(day)), self.loads.day_type(day)
 
     def _all_or_nothing(self, offers: Any) -> Actions:

@@ -68,9 +68,9 @@ class HighXOfY:
         """Days rank by their energy in the flagged `periods`; of equals, the later day is taken."""
         if self.x == self.y:
             return memory.sum(axis=-2) / self.x
-        order = np.argsort(-(memory * periods).sum(axis=-1), axis=-1, kind="stable")
+        order = np.argsort(-np.einsum("...dp,p->...d", memory, periods * 1.0), axis=-1, kind="stable")
         chosen = order.argsort(axis=-1) < self.x
-        return (memory * chosen[..., None]).sum(axis=-2) / self.x  # a missing day stays NaN, chosen or not
+        return np.einsum("...dp,...d->...p", memory, chosen * 1.0) / self.x  # NaN if any day is missing
 
     def update(self, memory: Floats, load: Floats, event: Flags, lmp: Floats | None = None) -> Floats:
         counts, updated = ~event.any(axis=-1), memory.copy()
