@@ -115,7 +115,7 @@ class TwoSettlement(Game[State]):
         ahead, real, after, accounts, totals = self.play(
             supply, self.bids.share(actions), forecast, load, before
         )
-        reward, traded, delivered = (self._by_player(each) for each in accounts)
+        reward, traded, delivered = map(self._by_player, accounts)
         info = {"day_ahead_energy": traded, "energy": delivered, "markup": markup, **totals._asdict()}
         seen = ahead.outcome.lmp, real.outcome.lmp, ahead.on, real.on
         return Transition(State(*self.calendar.after(day, chance), *after, *seen), reward, info)
@@ -148,7 +148,7 @@ class TwoSettlement(Game[State]):
         draw_markets(figure, self.case, *(each[0] for each in state[-4:]))
 
     def _in_play(self, hourly: Floats) -> Floats:
-        return np.ascontiguousarray(hourly[:, self._hours])
+        return hourly.take(self._hours, axis=1)
 
     def _available(self, day: Day) -> Floats | None:
         available = self.calendar.available(day)
@@ -205,16 +205,15 @@ class TwoSettlement(Game[State]):
         ]
 
 
-def _hours(case: Case, calendar: Calendar, options: Any) -> slice:
+def _hours(case: Case, calendar: Calendar, options: Any) -> Ints:
     """The calendar's hours that are played: all, or the one in which a one-period case has its load."""
     has_series = any(each is not None for each in (options.load_shape, options.loads, options.availability))
     one_period = case.periods == 1 and not has_series
     if options.peak_only and not one_period:
         raise InputError("peak_only needs a case of one period, and no hourly series")
     if options.peak_only or (options.peak_only is None and one_period and case.name == "zhao4"):
-        peak = int(np.abs(calendar.first_load[0]).sum(axis=1).argmax())
-        return slice(peak, peak + 1)
-    return slice(None)
+        return np.abs(calendar.first_load[0]).sum(axis=1).argmax(keepdims=True)
+    return np.arange(calendar.periods)
 
 
 def _strategic(case: Case, chosen: Any, load: Floats) -> tuple[list[int], list[int]]:

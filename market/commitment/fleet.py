@@ -57,6 +57,9 @@ class Ramps(NamedTuple):
     down: Floats
     start: Floats
     stop: Floats
+    low_before: Floats  # the minimum output a period earlier
+    low: Floats
+    high: Floats
     first: Floats  # (runs, 1, generators): the output from which the first period ramps
 
 
@@ -107,7 +110,8 @@ class Fleet:
         down = self.ramp_down + np.maximum(high_before - high, 0)
         up[:, 0][before.periods == 0] = down[:, 0][before.periods == 0] = np.inf
         first = np.clip(before.output, low[:, 0], high[:, 0]) * (before.periods > 0)
-        return Ramps(up, down, np.maximum(low - up, 0), np.maximum(low_before - down, 0), first[:, None])
+        start, stop = np.maximum(low - up, 0), np.maximum(low_before - down, 0)
+        return Ramps(up, down, start, stop, low_before, low, high, first[:, None])
 
     def ramp_range(self, orders: Orders, on: Flags, before: UnitStatus) -> tuple[Floats, Floats, Floats]:
         """The least and greatest change in output under a schedule, and `Ramps.first`."""

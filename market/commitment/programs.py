@@ -1,8 +1,8 @@
 """One run's whole day as a HiGHS model: dispatch under ramp limits, and the MILP of commitment.
 
 Each period has the columns of `highs.clear_period`: curves, DC lines, shedding, spill and angles. The MILP
-adds on, start and stop for each unit and period, with the minimum-time rows of Rajan and Takriti, and a
-column for each squared quantity. That lies above tangents, so the MILP never overstates a cost.
+adds on, start and stop for each unit and period, and a column for each squared quantity. That lies above
+tangents, so the MILP never overstates a cost.
 """
 
 from typing import Any, NamedTuple
@@ -61,7 +61,7 @@ class DayProgram:
         )
         self.lag = sparse.eye_array(self.periods * fleet.size, k=-fleet.size, format="csr")
         self.ramped = np.tile(fleet.ramped, self.periods)
-        self.change = sparse.csr_array(self.output - self.lag @ self.output)[self.ramped]
+        self.change = sparse.csr_array(self.output - self.lag @ self.output)
 
     def each_period(self, block: Any) -> Any:
         return sparse.kron(sparse.eye_array(self.periods), block, format="csr")
@@ -98,7 +98,7 @@ class DayProgram:
             for grid, ramp in zip(self.rows, (least, most), strict=True)
         )
         highs = new_highs(
-            sparse.vstack([self.matrix, self.change]),
+            sparse.vstack([self.matrix, self.change[self.ramped]]),
             cost=self.cost,
             columns=self.columns(self.curves[:, LOWER] * running, self.curves[:, UPPER] * running, on[0]),
             rows=(lower, upper),
@@ -236,13 +236,28 @@ class CommitmentProgram:
         ]
 
     def _ramp_rows(self) -> list[Any]:
-        day = self._day
-        ramps, rows = day.fleet.ramps(day.orders, day.before), day.ramped
-        first, units = day.in_first_period(ramps.first), sparse.eye_array(len(rows), format="csr")
-        start, stop = (_scaled(extra, units)[rows] for extra in (ramps.start, ramps.stop))
+        """The limits of `Fleet.ramp_range`, in a form that also holds fractional commitments tightly."""
+        day, fleet = self._day, self._day.fleet
+        ramps = fleet.ramps(day.orders, day.before)
+        up, down, start, stop, low_before, low, high = (each.ravel() for each in ramps[:-1])
+        first, same = day.in_first_period(ramps.first), sparse.eye_array(len(up), format="csr")
+        # The capacity that is out of reach in the period of a start, and in the last one before a stop.
+        after_start = _scaled(np.maximum(high - up - start, 0), same)
+        before_stop = day.lag.T @ _scaled(np.maximum(day.lag @ high - down - stop, 0), same)
+        never_both = np.tile(fleet.min_up > 1, day.periods)
+        rises, falls, ramped, capacity = np.isfinite(up), np.isfinite(down), day.ramped, _scaled(-high, same)
+        up, down = np.where(rises, up, 0), np.where(falls, down, 0)
+        rise = (-up, -start, np.maximum(low_before, -up))
+        fall = (-down, np.maximum(low + down, 0), -down - stop)
+        groups = [
+            (rises, [day.change, *(_scaled(each, same) for each in rise)], first),
+            (falls, [-day.change, *(_scaled(each, same) for each in fall)], -first),
+            (ramped, [day.output, capacity, after_start, _scaled(1.0 * never_both, before_stop)], 0 * first),
+            (ramped & ~never_both, [day.output, capacity, 0 * same, before_stop], 0 * first),
+        ]
         return [
-            ([day.change, None, -start, None], -np.inf, (first + ramps.up.ravel())[rows]),
-            ([day.change, None, None, stop], (first - ramps.down.ravel())[rows], np.inf),
+            ([sparse.csr_array(block)[rows] for block in blocks], -np.inf, most[rows])
+            for rows, blocks, most in groups
         ]
 
 

@@ -102,8 +102,9 @@ class Scheduler:
             program.add_tangents(outcome.quantity[0])
         if attempt.timed_out and gap > options.gap:
             warnings.warn(
-                f"case {self.fleet.case.name!r}: commitment reached its time_limit of {options.time_limit:g} s; "
-                f"using the best schedule found, whose gap is {gap:.2%} against a target of {options.gap:.2%}",
+                f"case {self.fleet.case.name!r}: commitment reached its time_limit of "
+                f"{options.time_limit:g} s; using the best schedule found, whose gap is {gap:.2%} "
+                f"against a target of {options.gap:.2%}",
                 RuntimeWarning,
                 stacklevel=2,
             )

@@ -96,7 +96,7 @@ class TwoMarkets:
         if self.fleet.remembers or len(forecast.supply) > 1 or len(forecast.load) > 1:
             plan = self._real.commit(forecast, before)
             return plan.on, plan.gap
-        key, runs = tuple(each.tobytes() for each in forecast), len(before.periods)
+        key, runs = tuple(map(np.ndarray.tobytes, forecast)), len(before.periods)
         if self._last_forecast is None or self._last_forecast[0] != key:
             self._last_forecast = key, self._real.commit(forecast, self.fleet.no_history(1))
         plan = self._last_forecast[1]
@@ -131,8 +131,8 @@ def _settle(
     units: tuple[Any, ...],
     commits: bool,
     case: tuple[Any, ...],
-) -> tuple[Floats, Floats]:
-    """`Accounts` and `Totals`, each as one array. Without commitment, its costs are sunk."""
+) -> tuple[tuple[Floats, ...], tuple[Floats, ...]]:
+    """The fields of `Accounts` and `Totals`. Without commitment, its costs are sunk."""
     _, _, _, _, ahead_lmp, _, _, _, ahead_fallbacks, ahead_gap = ahead
     supply, demand, load, quantity, real_lmp, _, shed, spill, real_fallbacks, real_gap = real
     on, true_cost, switching, constant, no_load = units
@@ -196,4 +196,5 @@ def _settle(
             (mean_ahead, mean_real, welfare, earnings, uplift, unserved, fallbacks, gap)
         ):
             totals[k, run] = total
-    return accounts, totals
+    by_run = totals[0], totals[1], totals[2], totals[3], totals[4], totals[5], totals[6], totals[7]
+    return (surplus, traded, delivered), by_run
