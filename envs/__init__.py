@@ -4,9 +4,11 @@ from . import (
     capacity_investment_v0,
     cattle_cycle_v0,
     day_ahead_v0,
+    demand_response_v0,
     forward_investment_v0,
     price_forecast_v0,
     retail_pricing_v0,
+    two_settlement_v0,
 )
 from .chance import Chance
 from .game import Game, Player, Transition
@@ -20,9 +22,11 @@ __all__ = [
     "capacity_investment_v0",
     "cattle_cycle_v0",
     "day_ahead_v0",
+    "demand_response_v0",
     "forward_investment_v0",
     "make_game",
     "price_forecast_v0",
     "register",
     "retail_pricing_v0",
+    "two_settlement_v0",
 ]

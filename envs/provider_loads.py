@@ -1,13 +1,13 @@
 """What demand-response providers would use if nobody paid them: a Markov chain, or a user's meter series."""
 
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 
 from ..market import InputError
 from ..market.arrays import Floats, Ints
 from ..market.files.errors import located
+from ..market.files.table_options import TableOptions
 from ..market.validation import NonNegative, Positive, Share, record
 from .chance import Chance
 from .profiles import HOURS
@@ -16,15 +16,11 @@ _STREAM = 1
 
 
 @record
-class LoadOptions:
+class LoadOptions(TableOptions):
     load_levels: tuple[NonNegative, Positive] = (2.5, 7.5)
     persistence: Share = 0.9
     meter: Path | None = None
     meter_peak: Positive | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    decimal: Literal[".", ","] | None = None
-    timezone: str | None = None
-    hour_ending: bool | None = None
 
 
 class ProviderLoads:
@@ -68,13 +64,7 @@ def _read_meter(path: Path, options: LoadOptions, providers: int, periods: int) 
     from ..market.demand_response.meter import day_types  # pandas is slow to import
     from ..market.files.series import hourly_days, read_series
 
-    frame = read_series(
-        path,
-        decimal=options.decimal,
-        date_order=options.date_order,
-        timezone=options.timezone,
-        hour_ending=options.hour_ending,
-    )
+    frame = read_series(path, **options.for_reader())
     with located(path):
         if periods != HOURS:
             raise InputError(f"a meter needs a case of 1 or {HOURS} periods, not {periods}")
