@@ -27,7 +27,7 @@ def describe_markets(case: Case, ahead_lmp: Floats, real_lmp: Floats, ahead_on: 
         f"{real_lmp[hour].mean():15.2f}{real_on[hour].sum():7}"
         for hour in range(len(real_lmp))
     ]
-    idle = [unit.name for unit, ran in zip(case.generators, real_on.any(axis=0), strict=True) if not ran]
+    idle = [unit.name for unit, on in zip(case.generators, real_on.T, strict=True) if not on.any()]
     return "\n".join([*lines, f"off all day: {', '.join(idle) or 'none'}"])
 
 

@@ -107,10 +107,9 @@ class TwoSettlement(Game[State]):
             supply, markup[:, len(self._lses) :] = self.firms.offer(actions[:, len(self._lses) :], available)
         else:
             supply = self._true_supply if available is None else self._truthful_supply(available)
-        forecast, load = (
-            self._in_play(self.calendar.forecast(day)),
-            self._in_play(self.calendar.load(day, chance)),
-        )
+        load = forecast = self._in_play(self.calendar.forecast(day))
+        if self.options.forecast_error:
+            load = self._in_play(self.calendar.load(day, chance))
         before = UnitStatus(state.periods, state.output)
         ahead, real, after, accounts, totals = self.play(
             supply, self.bids.share(actions), forecast, load, before
@@ -118,7 +117,8 @@ class TwoSettlement(Game[State]):
         reward, traded, delivered = map(self._by_player, accounts)
         info = {"day_ahead_energy": traded, "energy": delivered, "markup": markup, **totals._asdict()}
         seen = ahead.outcome.lmp, real.outcome.lmp, ahead.on, real.on
-        return Transition(State(*self.calendar.after(day, chance), *after, *seen), reward, info)
+        position, level = self.calendar.after(day, chance)
+        return Transition(State(position, level, after.periods, after.output, *seen), reward, info)
 
     def play(
         self, supply: Floats, share: Floats, forecast: Floats, load: Floats, before: UnitStatus

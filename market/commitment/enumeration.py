@@ -42,9 +42,7 @@ class Enumeration:
         parts = [slice(start, start + size) for start in range(0, runs, size)]
         return np.concatenate(
             [
-                self._cheapest(
-                    orders.of_runs(part), Duties(*(each[part] for each in duties)), before.periods[part]
-                )
+                self._cheapest(orders.of_runs(part), duties.of_runs(part), before.periods[part])
                 for part in parts
             ]
         )

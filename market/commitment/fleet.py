@@ -49,6 +49,9 @@ class Duties(NamedTuple):
     may: Flags
     capacity: Floats
 
+    def of_runs(self, runs: slice) -> "Duties":
+        return Duties(self.must[runs], self.may[runs], self.capacity[runs])
+
 
 class Ramps(NamedTuple):
     """MW by (runs, periods, generators) that output may rise or fall, and the extra in a start or a stop."""

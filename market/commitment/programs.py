@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ..arrays import Floats, Ints, sum_into
@@ -74,7 +75,7 @@ class DayProgram:
         """Parts side by side, period after period."""
         return np.hstack([np.broadcast_to(each, (self.periods, each.shape[-1])) for each in parts]).ravel()
 
-    def in_first_period(self, values: Floats) -> Floats:
+    def in_first_period(self, values: NDArray[Any]) -> Floats:
         return np.pad(values.ravel(), (0, (self.periods - 1) * self.fleet.size))
 
     def columns(self, lower: Floats, upper: Floats, on: Flags) -> tuple[Floats, Floats]:
@@ -91,7 +92,7 @@ class DayProgram:
     def dispatch(self, on: Flags) -> Outcome:
         """The cheapest dispatch of a schedule within its ramp limits, priced at the balances' duals."""
         least, most, first = self.fleet.ramp_range(self.orders, on, self.before)
-        running = np.ones(self.curves[:, LOWER].shape)
+        running = np.ones_like(self.curves[:, LOWER])
         running[:, : self.supplies] = on[0][:, self.owner]
         lower, upper = (
             np.concatenate([grid, (ramp.ravel() + self.in_first_period(first))[self.ramped]])
@@ -261,7 +262,7 @@ class CommitmentProgram:
         ]
 
 
-def _scaled(factors: Floats, rows: Any) -> Any:
+def _scaled(factors: NDArray[Any], rows: Any) -> Any:
     return sparse.csr_array(sparse.diags_array(factors.ravel()) @ rows)
 
 

@@ -55,7 +55,7 @@ class Scheduler:
         solved = fleet.follow(on, before)[2] & fleet.keeps_ramps(orders, on, before, outcome.quantity)
         for run in np.flatnonzero(~solved).tolist() if self._enumeration else range(runs):
             part = slice(run, run + 1)
-            plan = self._search(self._day(orders, before, part), Duties(*(each[part] for each in duties)))
+            plan = self._search(self._day(orders, before, part), duties.of_runs(part))
             _put((on, *outcome, gap), part, (plan.on, *plan.outcome, plan.gap))
         return Plan(on, outcome, gap)
 

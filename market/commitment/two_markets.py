@@ -5,11 +5,12 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..auction import Outcome
 from ..case import Case
 from ..jit import compiled, inlined
 from ..orders import true_offers, variable_cost
 from ..two_settlement import two_settlement_value
-from .fleet import Flags, Fleet, Orders, UnitStatus, at, curve_cost
+from .fleet import Fleet, Orders, UnitStatus, at, curve_cost
 from .scheduler import Plan, Scheduler, SearchOptions
 
 Rule = Literal["none", "buc", "rac"]
@@ -77,8 +78,10 @@ class TwoMarkets:
             held, switching = before.periods, np.zeros(before.output.shape)
         else:
             ahead = self._ahead.commit(bids, before)
-            on, gap = (ahead.on, ahead.gap) if self.rule == "buc" else self._reliability(forecast, before)
-            real = Plan(on, self._real.dispatch(actual, on, before), gap)
+            real = ahead if self.rule == "buc" else self._reliability(forecast, before)
+            on = real.on
+            if self.rule == "buc" or actual.load is not forecast.load:
+                real = Plan(on, self._real.dispatch(actual, on, before), real.gap)
             held, switching, _ = fleet.follow(on, before)
         output = np.ascontiguousarray(fleet.output(actual, real.outcome.quantity))
         # Plain tuples, which numba takes several times faster than named ones.
@@ -91,16 +94,17 @@ class TwoMarkets:
         )
         return MarketDay(ahead, real, UnitStatus(held, output[:, -1]), Accounts(*accounts), Totals(*totals))
 
-    def _reliability(self, forecast: Orders, before: UnitStatus) -> tuple[Flags, Floats]:
+    def _reliability(self, forecast: Orders, before: UnitStatus) -> Plan:
         """Commit on the forecast: only once, if neither runs nor days differ in anything that matters."""
         if self.fleet.remembers or len(forecast.supply) > 1 or len(forecast.load) > 1:
-            plan = self._real.commit(forecast, before)
-            return plan.on, plan.gap
+            return self._real.commit(forecast, before)
         key, runs = tuple(map(np.ndarray.tobytes, forecast)), len(before.periods)
         if self._last_forecast is None or self._last_forecast[0] != key:
             self._last_forecast = key, self._real.commit(forecast, self.fleet.no_history(1))
-        plan = self._last_forecast[1]
-        return plan.on.repeat(runs, axis=0), plan.gap.repeat(runs)
+        on, outcome, gap = self._last_forecast[1]
+        return Plan(
+            on.repeat(runs, 0), Outcome._make(each.repeat(runs, 0) for each in outcome), gap.repeat(runs)
+        )
 
 
 @inlined
