@@ -87,19 +87,27 @@ class DQN(OffPolicyLearner):
 
 @hyperparameters
 class SAC(OffPolicyLearner):
-    """Soft actor-critic. The entropy bonus starts at `temperature`, and then adapts."""
+    """Soft actor-critic. The entropy bonus starts at `temperature`, and adapts to reach `target_entropy`.
+
+    That is for each axis of the action. It is below the usual -1 because best offers often lie at a bound.
+    """
 
     _: KW_ONLY
     learning_rate: PositiveFloat = 2e-3
     update_every: PositiveInt = 20
-    temperature: PositiveFloat = 0.1
+    temperature: PositiveFloat = 0.01
+    target_entropy: float = -4.0
     tau: Share = 0.02
 
     algorithm = sb3.SAC
     continuous = True
 
     def arguments(self) -> dict[str, Any]:
-        return super().arguments() | {"ent_coef": f"auto_{self.temperature}", "tau": self.tau}
+        return super().arguments() | {
+            "ent_coef": f"auto_{self.temperature}",
+            "target_entropy": self.target_entropy * self.seat.action_space.shape[0],
+            "tau": self.tau,
+        }
 
 
 @hyperparameters

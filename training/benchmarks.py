@@ -221,6 +221,11 @@ def _notes(
         f"reward: {game.reward_label}.",
         Scorer(game, episodes=plan.episodes).definition,
     ]
+    if plan.seat is not None and (pooled := [name for name, run in runs.items() if run.settings.markets > 1]):
+        notes.append(
+            f"These spread their steps over {plan.num_envs} markets, so rivals that learn have that many times "
+            f"fewer each (--num-envs 1 evens it): {', '.join(pooled)}."
+        )
     if continuous := [name for name in runs if not games[name].discrete]:
         notes.append(
             f"Continuous actions, which have regrets of their own: {', '.join(continuous)}. "

@@ -62,11 +62,21 @@ def find_equilibrium(game: Game[Any]) -> Actions | None:
     rewards = game.step(simulation.state, simulation.check(actions, _SAMPLED_RUNS), simulation.chance).reward
     if (rewards == rewards[0]).all():
         simulation = _typical_step(game, 1)
-    profile, seen = actions[0].astype(simulation.check.dtype), set()
+    truthful = actions[0].astype(simulation.check.dtype)
+    found = _respond_in_turn(simulation, truthful, truthful[:0])
+    # Many equilibria differ only in choices that do not matter; prefer the one where those are truthful.
+    plainest = None if found is None else _respond_in_turn(simulation, found, truthful)
+    return found if plainest is None else plainest
+
+
+def _respond_in_turn(simulation: Simulation, start: Actions, preferred: Actions) -> Actions | None:
+    """A tie goes to the player's entry in `preferred`, if it has one, and then to its present action."""
+    profile, seen = start.copy(), set()
     for _ in range(_MOST_SWEEPS):
         before = profile.copy()
         for seat in range(len(profile)):
-            candidates = np.concatenate([profile[seat, None], action_grid(game, seat)])  # a tie stays put
+            grid = action_grid(simulation.game, seat)
+            candidates = np.concatenate([preferred[seat : seat + 1], profile[seat, None], grid])
             everyone = np.repeat(profile[None], simulation.runs, axis=0)
             payoffs = simulation.payoffs(everyone, seat, candidates).mean(axis=0)
             profile[seat] = candidates[best_actions(payoffs).argmax()]
