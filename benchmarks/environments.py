@@ -13,6 +13,11 @@ RUNS, STEPS = 256, 20
 # Options to time besides each environment's defaults.
 VARIANTS: dict[str, list[dict[str, Any]]] = {
     "day_ahead_v0": [{"continuous": True}, {"price_sensitivity": 0.5}, {"offer_steps": 4}],
+    "demand_response_v0": [
+        {"rule": "high-5-of-10", "adjustment": "scaled", "event_hours": (12, 20), "max_overconsumption": 0.5}
+    ],
+    "two_settlement_v0": [{"rule": "buc"}, {"rule": "rac"}],
+    "retail_pricing_v0": [{"demand": "households", "households": 10}],
 }
 
 

@@ -78,6 +78,7 @@ def baseline(
         event_table,
         write_baseline_report,
     )
+    from ..training.results import json_rows
     from .terminal import print_frame, print_json
 
     chosen, span = baseline_rule(rule, bip), _span(hours)
@@ -116,10 +117,7 @@ def baseline(
     )
     report = write_baseline_report(out, f"{rule} baselines for {meter.name}", meters, power)
     if as_json:
-        rows = {
-            key: each.astype(object).where(each.notna(), None).to_dict("records")
-            for key, each in tables.items()
-        }
+        rows = {key: json_rows(each) for key, each in tables.items()}
         print_json({"rule": rule, "unit": power, **rows, "report": str(report)})
         return
     for caption, table in zip(captions(power), tables.values(), strict=True):

@@ -34,6 +34,7 @@ def correlate(
     from ..market.files.errors import located
     from ..market.files.series import read_numbers
     from ..training.reports.correlations import pair_table, write_correlation_report
+    from ..training.results import json_rows
     from .terminal import print_frame, print_json
 
     series = read_numbers(
@@ -48,7 +49,7 @@ def correlate(
         pairs = pair_table(series, by_day)
     report = None if out is None else write_correlation_report(out, prices.name, series, pairs)
     if as_json:
-        rows = pairs.astype(object).where(pairs.notna(), None).to_dict("records")
+        rows = json_rows(pairs)
         print_json({"columns": list(series.columns), "rows": len(series), "pairs": rows})
         return
     print_frame(f"Correlations over {len(series):,} rows; blank where a price never changes", pairs)

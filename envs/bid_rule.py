@@ -16,7 +16,7 @@ from ..market import Case
 from ..market.arrays import Floats, Ints
 from ..market.auction import stack_curves
 from ..market.jit import compiled
-from ..market.orders import demand_curves, true_bids
+from ..market.orders import bid_lines, demand_curves, true_bids
 from ..market.validation import Share, record
 from .game import Actions, seat_of, unit_interval
 
@@ -57,15 +57,8 @@ class BidRule:
             row[: len(shares)] = shares
         self._seats = np.arange(len(strategic))
 
-        bids = true_bids(case)
-        self.true_demand = demand_curves(bids)
-        # An LSE with no curve of its own bids a line from its typical price down to 0 at full load.
-        given = bids.linear.any(axis=0)
-        slope = np.divide(np.abs(price), 2 * load, out=np.zeros_like(load), where=load > 0)
-        self._linear, self._slope = (
-            np.where(given, bids.linear, price),
-            np.where(given, bids.quadratic, slope),
-        )
+        self.true_demand = demand_curves(true_bids(case))
+        self._linear, self._slope = bid_lines(case, price, load)
         self.demand_bus = case.lse_bus[: self.true_demand.shape[3]]
         self.bid_bus = np.concatenate([self.demand_bus, case.lse_bus]) if options.sloped else self.demand_bus
 

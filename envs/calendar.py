@@ -8,10 +8,10 @@ from pydantic import Field
 
 from ..market import Case, InputError, load_case
 from ..market.arrays import Floats, Ints
-from ..market.case import by_period, column
+from ..market.case import HOURS, by_period, column
 from ..market.validation import Share, record
 from .chance import Chance
-from .profiles import HOURS, ProfileOptions, read_profiles
+from .profiles import ProfileOptions, read_profiles
 
 _DAY_STREAM, _LEVEL_STREAM, _ERROR_STREAM = 101, 102, 103
 
@@ -29,6 +29,9 @@ class Day(NamedTuple):
 
     position: Ints
     level: Floats
+
+
+FIRST_DAY = Day(np.zeros(1, np.int64), np.ones(1))
 
 
 class Calendar:
@@ -62,7 +65,7 @@ class Calendar:
         self.steady = len(self.days) == 1 and not options.load_noise
         every_day = (Day(np.array([position]), np.ones(1)) for position in range(len(self.days)))
         self._totals = np.concatenate([self._expected(day).sum(axis=-1) for day in every_day])
-        self.first_load = self._expected(Day(np.zeros(1, np.int64), np.ones(1)))
+        self.first_load = self._expected(FIRST_DAY)
         self.peak = float(np.abs(self._totals).max()) or 1.0
 
     def begin(self, chance: Chance) -> Day:

@@ -20,6 +20,7 @@ from .chance import Chance
 from .game import Actions, Game, Observations, Player, Transition, continuous_actions, squash, unit_interval
 from .generators import Owners
 from .investors import CapacityCost, Growth, Megawatts, cost_by_unit, draw_fleet
+from .pictures import GREEN
 from .profiles import ProfileOptions
 from .registry import register
 from .representative_days import sample_year
@@ -223,7 +224,7 @@ class CapacityInvestment(Game[State]):
         fleet, cover = figure.subplots(1, 2, sharey=True)
         draw_fleet(fleet, self.firms.labels, *self._fleet(state))
         profit = state.earnings[0] - self.firms.total(self.capacity_cost * state.capacity[0])
-        cover.barh(range(len(profit)), profit / 1e6, color="#009E73")
+        cover.barh(range(len(profit)), profit / 1e6, color=GREEN)
         cover.axvline(0, color="black", linewidth=0.8)
         cover.set(xlabel="Profit ($ million a year)")
 

@@ -11,6 +11,7 @@ from ..market.arrays import Floats
 from ..market.validation import InputError, record
 from .chance import Chance
 from .game import Actions, Game, Observations, Player, Transition, continuous_actions
+from .pictures import BLUE, VERMILION
 from .registry import register
 
 if TYPE_CHECKING:
@@ -111,8 +112,8 @@ class CattleCycle(Game[State]):
     def draw(self, state: State, figure: "Figure") -> None:
         axes, herds = figure.subplots(), cattle.NORMAL_HERD + HERD_RANGE * np.array([-1.0, 1.0])
         policy = cattle.competitive_herd(herds, state.shocks[0])
-        axes.plot(herds, policy, color="#0072B2", label="Competitive policy under this year's shocks")
-        axes.axvline(state.herd[0], color="#D55E00", linestyle="--", label="This year's herd")
+        axes.plot(herds, policy, color=BLUE, label="Competitive policy under this year's shocks")
+        axes.axvline(state.herd[0], color=VERMILION, linestyle="--", label="This year's herd")
         axes.set(xlabel="Herd (head)", ylabel="Herd to keep (head)", ylim=herds)
         figure.legend(loc="outside lower center", ncols=2)
 

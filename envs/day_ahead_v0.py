@@ -9,11 +9,11 @@ from ..market.arrays import Floats, Ints
 from ..market.auction import NO_BUSES, NO_CURVES, Auction, Outcome, Solver, stack_curves
 from ..market.jit import compiled
 from ..market.kernel.model import LINEAR, QUADRATIC
-from ..market.orders import demand_curves, dispatch_of, marginal_cost, true_bids, variable_cost
+from ..market.orders import bid_lines, demand_curves, dispatch_of, marginal_cost, true_bids
 from ..market.validation import Share, record
 from .calendar import Calendar, CalendarOptions, Day
 from .chance import Chance
-from .game import Actions, Game, Observations, Player, Transition
+from .game import Actions, Game, Observations, Player, Transition, typical_price
 from .generators import Firms
 from .grid_picture import describe_day, draw_day
 from .offer_rule import OfferOptions
@@ -63,8 +63,9 @@ class DayAhead(Game[State]):
         self.calendar = Calendar(case, options)
         self.firms = Firms(case, options, options.strategic)
         truthful_lmp = clear(case, bids=Bids(fixed=self.calendar.first_load[0])).lmp
-        self._price_scale = max(float(np.median(np.abs(truthful_lmp))), 1.0)
-        self._bids = self._sensitive_bids(truthful_lmp[:, case.lse_bus])
+        self._price_scale = typical_price(truthful_lmp)
+        lines = bid_lines(case, truthful_lmp[:, case.lse_bus], self.calendar.first_load[0])
+        self._bids = Bids(None, *lines, true_bids(case).limit)
         self._demand = demand_curves(self._bids)
         elastic = options.price_sensitivity > 0 or self._demand is not NO_CURVES
         self._auction = Auction(
@@ -91,7 +92,7 @@ class DayAhead(Game[State]):
         outcome = self._auction.clear(supply, demand, load)
         accounts = self.firms.settle(outcome.lmp, self._dispatch(outcome))
         mean_lmp, shed, spill = _day_totals(outcome.lmp, outcome.shed, outcome.spill)
-        welfare = self.case.price_floor * spill - self.case.value_of_lost_load * shed - accounts.cost
+        welfare = -accounts.cost - self.case.imbalance_cost(shed, spill)
         if demand.shape[3]:
             bought = -outcome.quantity[..., supply.shape[3] : supply.shape[3] + demand.shape[3]]
             welfare += ((demand[:, :, LINEAR] - demand[:, :, QUADRATIC] * bought) * bought).sum(axis=(1, 2))
@@ -132,26 +133,14 @@ class DayAhead(Game[State]):
         flexible, bids = self.options.price_sensitivity * np.maximum(load, 0), self._bids
         return stack_curves(bids.linear, bids.quadratic, -(bids.limit + flexible), 0.0), load - flexible
 
-    def _sensitive_bids(self, truthful_price: Floats) -> Bids:
-        """The case's bid curves; where it has none, a line from the truthful LMP down to 0 at full load."""
-        bids, load = true_bids(self.case), self.calendar.first_load[0]
-        missing = ~(bids.linear.any(axis=0) | bids.limit.any(axis=0))
-        slope = np.divide(np.abs(truthful_price), 2 * load, out=np.zeros_like(load), where=load > 0)
-        return Bids(
-            load,
-            np.where(missing, truthful_price, bids.linear),
-            np.where(missing, slope, bids.quadratic),
-            bids.limit,
-        )
-
     def _most_earnings(self) -> Floats:
         """MaxDNE, the earnings from which Roth-Erev takes its first propensities."""
+        if self.options.aspiration == "ames":
+            return self.calendar.periods * self.firms.most_hourly_earnings()
         truth = self.firms.rule.truth
-        if self.options.aspiration == "printed":
-            hourly = marginal_cost(truth, truth.capacity) * truth.capacity
-        else:
-            hourly = self.firms.rule.dearest_price() * truth.capacity - variable_cost(truth, truth.capacity)
-        return self.calendar.periods * self.firms.total(hourly[0])
+        return self.calendar.periods * self.firms.total(
+            marginal_cost(truth, truth.capacity)[0] * truth.capacity
+        )
 
 
 @compiled

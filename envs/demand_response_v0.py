@@ -17,7 +17,18 @@ from ..market.demand_response.rules import AdjustmentKind, BaselineRule, remembe
 from ..market.validation import Finite, NonNegative, Share, record
 from .calendar import Calendar, CalendarOptions, Day
 from .chance import Chance
-from .game import Actions, Game, Observations, Player, Transition, continuous_actions, squash, unit_interval
+from .game import (
+    Actions,
+    Game,
+    Observations,
+    Player,
+    Transition,
+    continuous_actions,
+    squash,
+    typical_price,
+    unit_interval,
+)
+from .pictures import SKY
 from .provider_loads import LoadOptions, ProviderLoads
 from .registry import register
 
@@ -112,7 +123,7 @@ class DemandResponse(Game[State]):
         self._usual = self.loads.usual[..., self._hours].mean(axis=-1).clip(1e-9)
         self.observation_size = HOURLY + 3 * periods
         lmp = self._market.clear(np.zeros((1, len(buses), periods)), self.calendar.first_load).lmp[0]
-        self._price_scale = max(float(np.median(np.abs(lmp))), 1.0)
+        self._price_scale = typical_price(lmp)
         worth = (np.abs(lmp) * self.loads.usual[0] * self._open).sum(axis=-1)
         self.players = tuple(
             Player(
@@ -200,7 +211,7 @@ class DemandResponse(Game[State]):
         shown = self.players[:_MOST_DRAWN]
         panels = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
         for seat, (player, axes) in enumerate(zip(shown, panels, strict=True)):
-            axes.stairs(state.true_load[0, seat], fill=True, color="#56B4E9", label="True load")
+            axes.stairs(state.true_load[0, seat], fill=True, color=SKY, label="True load")
             axes.stairs(state.baseline[0, seat], baseline=None, color="black", lw=2, label="Baseline")
             axes.set(title=player.label, xlabel="Hour of the coming day")
         panels[0].set_ylabel("MW")

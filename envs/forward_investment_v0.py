@@ -22,6 +22,7 @@ from ..market.validation import Share, record
 from .chance import Chance
 from .game import Actions, Game, Observations, Player, Policy, Transition, continuous_actions, strategic_seats
 from .investors import CapacityCost, Growth, Megawatts, cost_by_unit, draw_fleet
+from .pictures import VERMILION
 from .registry import register
 
 if TYPE_CHECKING:
@@ -224,7 +225,7 @@ class ForwardInvestment(Game[State]):
         tree.plot(year, self.years.load[0, year, rises], ".", color="0.7")
         if state.year[0] < self.horizon:
             load = self.years.load[0, state.year[0], state.rises[0]]
-            tree.plot(state.year[0], load, "o", color="#D55E00", markersize=9, label="Coming year")
+            tree.plot(state.year[0], load, "o", color=VERMILION, markersize=9, label="Coming year")
             tree.legend(frameon=False)
         tree.set(xlabel="Year", ylabel="Mean load (MW)")
         running, building = self.spot.capacity.copy(), np.zeros_like(self.spot.capacity)

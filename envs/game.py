@@ -165,6 +165,11 @@ def unit_interval(actions: Actions) -> Floats:
     return (actions + 1.0) / 2.0
 
 
+def typical_price(lmp: Floats) -> float:
+    """A scale for observing prices like these."""
+    return max(float(np.median(np.abs(lmp))), 1.0)
+
+
 def squash(values: Floats, scale: Floats | float) -> Floats:
     """Any number into (-1, 1), keeping its sign and order; `scale` maps to one half."""
     return values / (np.abs(values) + scale)

@@ -79,6 +79,13 @@ class Firms(Owners):
         cost = variable_cost(self.rule.truth, dispatch)
         return Accounts(*_tally(lmp, dispatch, cost, self._bus, self.seat, self._weight, self._size))
 
+    def most_hourly_earnings(self) -> Floats:
+        """Each firm's full output at the top price of its dearest offers, less true cost."""
+        truth = self.rule.truth
+        return self.total(
+            self.rule.dearest_price() * truth.capacity - variable_cost(truth, truth.capacity)[0]
+        )
+
     def _by_firm(self, values: Floats) -> Floats:
         """The capacity-weighted mean of (runs, generators) values over each firm's units."""
         return self.total(values * self._weight)

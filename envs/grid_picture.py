@@ -3,29 +3,28 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import shortest_path
 
 from ..market import Case
-from ..market.arrays import Floats, Ints
+from ..market.arrays import Flags, Floats, Ints
 from ..market.case import column
+from .pictures import MOST_NAMED, VERMILION
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_NAMED = 14
 _LANDMARKS = 40
 
 
-def _congested(case: Case, flow: Floats) -> NDArray[np.bool_]:
+def _congested(case: Case, flow: Floats) -> Flags:
     return np.abs(flow) >= column(case.lines, "limit") - 1e-6
 
 
 def describe_day(case: Case, lmp: Floats, flow: Floats) -> str:
     """Text for (periods, buses) prices and (periods, lines) flows."""
     peak, hours = lmp.mean(axis=1).argmax(), _congested(case, flow).sum(axis=0)
-    shown = np.sort(np.argsort(-lmp[peak], kind="stable")[:_MOST_NAMED])
+    shown = np.sort(np.argsort(-lmp[peak], kind="stable")[:MOST_NAMED])
     lines = [f"{'bus':>8}{'mean LMP':>12}{f'hour {peak}':>12}  ($/MWh)"]
     lines += [f"{case.buses[bus]!s:>8}{lmp[:, bus].mean():12.2f}{lmp[peak, bus]:12.2f}" for bus in shown]
     if len(shown) < len(case.buses):
@@ -39,7 +38,7 @@ def draw_day(case: Case, lmp: Floats, flow: Floats, figure: "Figure") -> None:
     from matplotlib.collections import LineCollection
 
     grid, day = figure.subplots(1, 2)
-    peak, small = lmp.mean(axis=1).argmax(), len(case.buses) <= _MOST_NAMED
+    peak, small = lmp.mean(axis=1).argmax(), len(case.buses) <= MOST_NAMED
     ends = np.array([case.positions((line.from_bus, line.to_bus)) for line in case.lines], np.int64).reshape(
         -1, 2
     )
@@ -47,7 +46,7 @@ def draw_day(case: Case, lmp: Floats, flow: Floats, figure: "Figure") -> None:
     grid.add_collection(LineCollection(list(place[ends[~full]]), colors="0.7", linewidths=1, zorder=1))
     grid.add_collection(
         LineCollection(
-            list(place[ends[full]]), colors="#D55E00", linewidths=4, zorder=2, label="Line at its limit"
+            list(place[ends[full]]), colors=VERMILION, linewidths=4, zorder=2, label="Line at its limit"
         )
     )
     scale = {"cmap": "cividis", "vmin": lmp.min(), "vmax": max(lmp.max(), lmp.min() + 1)}

@@ -17,6 +17,7 @@ from ..market.arrays import Floats
 from ..market.validation import InputError, record
 from .chance import Chance
 from .game import Actions, Game, Observations, Player, Transition, continuous_actions, squash, unit_interval
+from .pictures import BLUE, VERMILION
 from .registry import register
 
 if TYPE_CHECKING:
@@ -116,8 +117,8 @@ class PriceForecast(Game[State]):
 
     def draw(self, state: State, figure: "Figure") -> None:
         axes = figure.subplots()
-        axes.plot(state.forecast[0], "o", color="#0072B2", label="Forecast")
-        axes.axhline(state.prices[0, 0], color="#D55E00", label="Price")
+        axes.plot(state.forecast[0], "o", color=BLUE, label="Forecast")
+        axes.axhline(state.prices[0, 0], color=VERMILION, label="Price")
         axes.set(xlabel="Consumer", ylabel="$/MWh", ylim=(-2, 2 + FREE_DEMAND / SUPPLY_SLOPE))
         axes.locator_params(axis="x", integer=True)
         figure.legend(loc="outside lower center", ncols=2)

@@ -8,11 +8,10 @@ import numpy as np
 
 from ..market import Case, InputError
 from ..market.arrays import Floats, Ints
+from ..market.case import HOURS
 from ..market.files.errors import located
 from ..market.files.table_options import TableOptions
 from ..market.validation import check_known, record
-
-HOURS = 24
 
 
 @record

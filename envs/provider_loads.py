@@ -6,11 +6,11 @@ import numpy as np
 
 from ..market import InputError
 from ..market.arrays import Floats, Ints
+from ..market.case import HOURS
 from ..market.files.errors import located
 from ..market.files.table_options import TableOptions
 from ..market.validation import NonNegative, Positive, Share, record
 from .chance import Chance
-from .profiles import HOURS
 
 _STREAM = 1
 

@@ -21,7 +21,7 @@ Markup = Annotated[float, Field(ge=0, le=10)]
 
 
 @record
-class BidOptions:
+class RetailBidOptions:
     continuous: bool = False
     markup: Markup = 0.0
     max_markup: Markup | None = None
@@ -37,8 +37,8 @@ class Strategy(NamedTuple):
     markup: Floats
 
 
-class BidRule:
-    def __init__(self, options: BidOptions, reference_price: float) -> None:
+class RetailBidRule:
+    def __init__(self, options: RetailBidOptions, reference_price: float) -> None:
         self.continuous, self._reference = options.continuous, reference_price
         least, most = options.markup, options.max_markup
         if most is not None and most <= least:

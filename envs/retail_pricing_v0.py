@@ -7,17 +7,19 @@ import numpy as np
 from pydantic import Field
 
 from ..market import Bids, Case, InputError, clear, load_case
-from ..market.arrays import Floats, Ints
+from ..market.arrays import Floats, Ints, by_run
 from ..market.auction import Solver
+from ..market.case import HOURS
 from ..market.orders import true_bids
 from ..market.retail import LinearDemand, Population, RetailDay, RetailMarket, ThermalDemand
-from ..market.retail.demand import BLISS, HOURS, USUAL_WEATHER, Demand, by_run
+from ..market.retail.demand import BLISS, USUAL_WEATHER, Demand
 from ..market.validation import Share, record
 from .calendar import Calendar, CalendarOptions
 from .chance import Chance
-from .game import Actions, Game, Info, Observations, Player, Transition, squash
+from .game import Actions, Game, Info, Observations, Player, Transition, squash, typical_price
+from .pictures import BLUE, GREEN, MOST_NAMED, VERMILION
 from .registry import register
-from .retail_bids import ADAPTIVE, IGNORE_RESPONSE, BidOptions, BidRule
+from .retail_bids import ADAPTIVE, IGNORE_RESPONSE, RetailBidOptions, RetailBidRule
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,11 +30,10 @@ Price = Annotated[float, Field(ge=-1e6, le=1e6)]
 Temperature = Annotated[float, Field(gt=BLISS, le=130)]
 
 _MOST_HOUSEHOLDS = 1_000_000  # over all LSEs
-_MOST_DESCRIBED = 14
 
 
 @record
-class Options(BidOptions, Population):
+class Options(RetailBidOptions, Population):
     """See `docs/environments/retail-pricing.md`."""
 
     case: Any = "ames5"
@@ -94,10 +95,10 @@ class RetailPricing(Game[State]):
         self._usual = market.respond_to(0.0, self._weather).load
         self._peak = np.maximum(self._usual.max(axis=(0, 1)), 1e-9)
         usual_day = market.respond_to(0.0, np.array([USUAL_WEATHER]))
-        self.reference_price = _typical(market.clear(Bids(market.fixed + usual_day.load)).lmp)
+        self.reference_price = typical_price(market.clear(Bids(market.fixed + usual_day.load)).lmp)
         self._rate = self.reference_price if options.retail_rate is None else options.retail_rate
         self._efficient = market.efficient(self._weather)
-        self.rule = BidRule(options, self.reference_price)
+        self.rule = RetailBidRule(options, self.reference_price)
         self._first = self._first_days()
         self.observation_size = 1 + 2 * len(market.fixed)
         self._felt = squash(self._weather - USUAL_WEATHER, USUAL_WEATHER - BLISS)
@@ -160,19 +161,19 @@ class RetailPricing(Game[State]):
         lines = [f"{'daily mean':>12}{'day-ahead':>12}{'real-time':>12}{'retail':>12}{'flexible MW':>12}"]
         lines += [
             f"{lse.name:>12}" + "".join(f"{value:12.2f}" for value in row)
-            for lse, row in zip(self.case.lses[:_MOST_DESCRIBED], means.T, strict=False)
+            for lse, row in zip(self.case.lses[:MOST_NAMED], means.T, strict=False)
         ]
         return "\n".join([*lines, f"Prices in $/MWh. Tomorrow: {self._weather[state.weather[0]]:g} F."])
 
     def draw(self, state: State, figure: "Figure") -> None:
         prices, loads = figure.subplots(1, 2)
         (ahead, real), retail = state.lmp[0].mean(axis=2), state.price[0, 1].mean(axis=1)
-        prices.plot(ahead, color="#0072B2", label="Day-ahead")
-        prices.plot(real, color="#D55E00", label="Real-time")
+        prices.plot(ahead, color=BLUE, label="Day-ahead")
+        prices.plot(real, color=VERMILION, label="Real-time")
         prices.plot(retail, ":", color="black", label="Retail")
         prices.set(xlabel="Hour", ylabel="Mean price over LSEs ($/MWh)")
         prices.legend()
-        loads.plot(state.load[0, 1].sum(axis=1), color="#009E73")
+        loads.plot(state.load[0, 1].sum(axis=1), color=GREEN)
         loads.set(xlabel="Hour", ylabel="Flexible load (MW)", ylim=(0, None))
 
     def _draw_weather(self, chance: Chance) -> Ints:
@@ -202,17 +203,13 @@ def _customers(case: Case, options: Options) -> tuple[Floats, Demand]:
         energy = np.where(load.any(axis=0), flexible.sum(axis=0), np.nan)
         return load - flexible, ThermalDemand(options, energy)
     own = true_bids(case)
-    has_curve, top = own.limit.any(axis=0), 2 * _typical(clear(case, bids=Bids(fixed=load)).lmp)
+    has_curve, top = own.limit.any(axis=0), 2 * typical_price(clear(case, bids=Bids(fixed=load)).lmp)
     slope = np.divide(top, 2 * flexible, out=np.zeros_like(flexible), where=flexible > 0)
     return np.where(has_curve, load, load - flexible), LinearDemand(
         np.where(has_curve, own.linear, top),
         np.where(has_curve, own.quadratic, slope),
         np.where(has_curve, own.limit, flexible),
     )
-
-
-def _typical(lmp: Floats) -> float:
-    return max(float(np.median(np.abs(lmp))), 1.0)
 
 
 def _accounts(day: RetailDay) -> Info:

@@ -5,17 +5,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..market import Case
-from ..market.arrays import Floats
-from ..market.commitment.fleet import Flags
+from ..market.arrays import Flags, Floats
+from .pictures import BLUE, MOST_NAMED, VERMILION
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_NAMED = 14
 _STATES = {
     "Off": "#EEEEEE",
-    "Day-ahead only": "#0072B2",
-    "Real time only": "#D55E00",
+    "Day-ahead only": BLUE,
+    "Real time only": VERMILION,
     "On in both": "#555555",
 }
 
@@ -39,7 +38,7 @@ def draw_markets(
     from matplotlib.patches import Patch
 
     prices, units = figure.subplots(1, 2)
-    hours, named = np.arange(len(real_lmp)), len(case.generators) <= _MOST_NAMED
+    hours, named = np.arange(len(real_lmp)), len(case.generators) <= MOST_NAMED
     prices.plot(hours, ahead_lmp.mean(axis=1), "o-", color=_STATES["Day-ahead only"], label="Day-ahead")
     prices.plot(hours, real_lmp.mean(axis=1), "x--", color=_STATES["Real time only"], label="Real time")
     prices.set(xlabel="Hour", ylabel="Mean LMP ($/MWh)", xticks=hours[::4])

@@ -5,18 +5,26 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 
 from ..market import Bids, Case, InputError, clear, load_case
-from ..market.arrays import Floats, Ints
-from ..market.commitment.fleet import Flags, Orders, UnitStatus
+from ..market.arrays import Flags, Floats, Ints
+from ..market.commitment.fleet import Orders, UnitStatus
 from ..market.commitment.scheduler import SearchOptions
 from ..market.commitment.two_markets import MarketDay, Rule, TwoMarkets
 from ..market.jit import compiled
 from ..market.market_power import ownership
-from ..market.orders import supply_buses, variable_cost
+from ..market.orders import supply_buses
 from ..market.validation import record
 from .bid_rule import BidOptions, BidRule, lse_names
-from .calendar import Calendar, CalendarOptions, Day
+from .calendar import FIRST_DAY, Calendar, CalendarOptions, Day
 from .chance import Chance
-from .game import Actions, Game, Observations, Player, Transition, continuous_actions, seat_of
+from .game import (
+    Actions,
+    Game,
+    Observations,
+    Player,
+    Transition,
+    continuous_actions,
+    strategic_seats,
+)
 from .generators import Firms
 from .offer_rule import OfferOptions, OfferRule
 from .registry import register
@@ -173,11 +181,11 @@ class TwoSettlement(Game[State]):
         return seats, buses, 1 / np.bincount(seats)[seats]
 
     def _lse_players(self) -> list[Player]:
-        load, first_day = self._in_play(self.calendar.first_load), Day(np.zeros(1, np.int64), np.ones(1))
-        supply = self._truthful_supply(self._available(first_day))
+        load = self._in_play(self.calendar.first_load)
+        supply = self._truthful_supply(self._available(FIRST_DAY))
         if self.firms:
             truthful = np.stack([self.offers.truthful(1)] * len(self.firms.names), axis=1)
-            supply = self.firms.offer(truthful, self._available(first_day))[0]
+            supply = self.firms.offer(truthful, self._available(FIRST_DAY))[0]
         day = self.play(supply, np.ones((1, len(self._lses))), load, load, self.markets.fleet.no_history(1))
         names, labels = lse_names(self.case)
         box = self.offers.action_space() if self.firms else continuous_actions(1)
@@ -196,9 +204,7 @@ class TwoSettlement(Game[State]):
     def _firm_players(self) -> list[Player]:
         if not self.firms:
             return []
-        truth = self.offers.truth
-        hourly = self.offers.dearest_price() * truth.capacity - variable_cost(truth, truth.capacity)
-        most = self.observation_size // 3 * self.firms.total(hourly[0])
+        most = self.observation_size // 3 * self.firms.most_hourly_earnings()
         return [
             Player(name, label, self.offers.action_space(), max(float(scale), 1.0))
             for name, label, scale in zip(self.firms.names, self.firms.labels, most, strict=True)
@@ -222,14 +228,9 @@ def _strategic(case: Case, chosen: Any, load: Floats) -> tuple[list[int], list[i
     if chosen is None:
         chosen = np.flatnonzero((load > 0).any(axis=0)).tolist()
     everyone = [*names, *(f"genco_{firm}" for firm in range(len(firms)))], [*labels, *firms]
-    seats = sorted({seat_of(who, *everyone) for who in chosen})
-    if not seats:
-        raise InputError(
-            f"case {case.name!r}: strategic must name at least one LSE with load, or a generator"
-        )
-    return [seat for seat in seats if seat < len(names)], [
-        seat - len(names) for seat in seats if seat >= len(names)
-    ]
+    seats = strategic_seats(chosen, *everyone)
+    lses = [seat for seat in seats if seat < len(names)]
+    return lses, [seat - len(names) for seat in seats[len(lses) :]]
 
 
 @compiled

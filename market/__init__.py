@@ -2,11 +2,13 @@
 
 from .case import Case, DcLine, Generator, Line, Lse
 from .clearing import Clearing, clear
+from .files.errors import FileWarning
 from .files.load import built_in_cases, load_case
 from .highs import ClearingError
 from .market_power import hhi, lerner_index, residual_supply_index
 from .orders import Bids, Offers
 from .settlement import Settlement, settle
+from .two_settlement import settle_twice
 from .validation import InputError
 
 __all__ = [
@@ -15,6 +17,7 @@ __all__ = [
     "Clearing",
     "ClearingError",
     "DcLine",
+    "FileWarning",
     "Generator",
     "InputError",
     "Line",
@@ -28,4 +31,5 @@ __all__ = [
     "load_case",
     "residual_supply_index",
     "settle",
+    "settle_twice",
 ]

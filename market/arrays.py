@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 
 def sum_into(groups: Ints, values: Floats, count: int) -> Floats:
@@ -12,3 +13,8 @@ def sum_into(groups: Ints, values: Floats, count: int) -> Floats:
     totals = np.zeros((count, *values.shape[:-1]))
     np.add.at(totals, groups, np.moveaxis(values, -1, 0))
     return np.ascontiguousarray(np.moveaxis(totals, 0, -1))
+
+
+def by_run(values: Floats) -> Floats:
+    """The sum over all axes but the first, added in an order that no batch changes."""
+    return np.ascontiguousarray(values).reshape(len(values), -1).sum(axis=1)

@@ -17,6 +17,8 @@ from pydantic import BeforeValidator, Field
 from .arrays import Floats, Ints
 from .validation import Count, Finite, InputError, NonNegative, Positive, Share, record
 
+HOURS = 24
+
 Bus = int | str
 Limit = Annotated[float, Field(gt=0)]
 
@@ -152,6 +154,10 @@ class Case:
     @cached_property
     def periods(self) -> int:
         return max(len(series) for _, series in self._series())
+
+    def imbalance_cost(self, shed: Floats, spill: Floats) -> Floats:
+        """What shedding and spilling these MWh cost society, in $."""
+        return self.value_of_lost_load * shed - self.price_floor * spill
 
     def positions(self, buses: Iterable[Bus]) -> Ints:
         """Where each of `buses` stands along the bus axis of a result."""

@@ -70,7 +70,7 @@ def clear(
     auction = Auction(
         case, supply_buses(case, supply), case.lse_bus[: demand.shape[-1]], case.lse_bus, solver
     )
-    shape = _leading_shape(offers, bids)
+    shape = leading_shape(offers, bids)
     load = np.broadcast_to(bids.fixed, (*(1, *shape)[-2:], len(case.lses))).copy()
     outcome = auction.clear(supply, demand, load)
     if len(shape) == 1:
@@ -101,7 +101,8 @@ def clearing_of(case: Case, offers: Offers, bids: Bids, outcome: Outcome) -> Cle
     )
 
 
-def _leading_shape(offers: Offers, bids: Bids) -> tuple[int, ...]:
+def leading_shape(offers: Offers, bids: Bids) -> tuple[int, ...]:
+    """The (periods,) or (runs, periods) that complete orders span."""
     arrays = [(each.name, getattr(orders, each.name)) for orders in (offers, bids) for each in fields(orders)]
     return np.broadcast_shapes(
         *(values.shape[: -2 if name.startswith("step") else -1] for name, values in arrays)

@@ -10,13 +10,14 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from .arrays import Floats, Ints
+from .arrays import Floats, Ints, sum_into
 from .kernel.model import LINEAR, LOWER, QUADRATIC, UPPER
 from .network import Network
 
 _SECONDS = 60.0
 _MOST_TANGENT_ROUNDS = 200
 _SQUARE_TOLERANCE = 2e-7  # MW squared
+_GENTLE = 0.5  # $/MW²h
 
 
 class ClearingError(RuntimeError):
@@ -96,65 +97,95 @@ def _solve_by_tangents(lp: Any, quadratic: Floats) -> Any:
     highs.setOptionValue("time_limit", _SECONDS)
     curved = np.flatnonzero(quadratic)
     squares, count = lp.num_col_ + np.arange(len(curved)), len(curved)
+    # Steep curves get smaller units for their squares, which bounds the error in price, not in MW.
+    scale = np.maximum(quadratic[curved] / _GENTLE, 1) ** 2
     highs.addVars(count, np.zeros(count), np.full(count, np.inf))
-    highs.changeColsCost(count, squares, quadratic[curved])
+    highs.changeColsCost(count, squares, quadratic[curved] / scale)
     for _ in range(_MOST_TANGENT_ROUNDS):
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return highs
         values = np.array(highs.getSolution().col_value)
-        low = values[curved] ** 2 - values[squares] > _SQUARE_TOLERANCE
+        low = scale * values[curved] ** 2 - values[squares] > _SQUARE_TOLERANCE
         if not low.any():
             return highs
         x, count = values[curved[low]], int(low.sum())
         indices = np.column_stack([squares[low], curved[low]]).ravel()
-        weights = np.column_stack([np.ones(count), -2 * x]).ravel()
+        weights = np.column_stack([np.ones(count), -2 * scale[low] * x]).ravel()
         highs.addRows(
-            count, -(x**2), np.full(count, np.inf), 2 * count, 2 * np.arange(count), indices, weights
+            count,
+            -scale[low] * x**2,
+            np.full(count, np.inf),
+            2 * count,
+            2 * np.arange(count),
+            indices,
+            weights,
         )
     raise ClearingError("HiGHS did not converge on the quadratic costs")
 
 
-def injection_matrix(network: Network, curve_bus: Ints) -> Any:
-    """MW into each bus per unit of each curve, each DC line, and shedding and spill at each bus."""
-    links = network.grid.dc_lines
-    identity = sparse.eye_array(len(network.grid.buses), format="csc")
-    delivered = identity[:, links["to_bus"]] * links["efficiency"] - identity[:, links["from_bus"]]
-    return sparse.hstack([identity[:, curve_bus], delivered, identity, -identity])
+class AngleForm:
+    """One period's constraints: each bus's balance, then the limited lines.
+
+    Columns are the curves, the DC lines, and shedding, spill and angle at each bus. Arrays may lead with
+    a period axis.
+    """
+
+    def __init__(self, network: Network, curve_bus: Ints) -> None:
+        grid, links = network.grid, network.grid.dc_lines
+        self._network, self._curve_bus, self._buses = network, curve_bus, len(grid.buses)
+        self._limited = np.isfinite(grid.lines["limit"])
+        # Angles in units that make susceptances about one: HiGHS's QP method does not scale a model itself.
+        self._branch = network.branch / (np.median(abs(grid.lines["susceptance"])) if len(grid.lines) else 1)
+        identity = sparse.eye_array(self._buses, format="csc")
+        delivered = identity[:, links["to_bus"]] * links["efficiency"] - identity[:, links["from_bus"]]
+        injections = sparse.hstack([identity[:, curve_bus], delivered, identity, -identity])
+        self.matrix = sparse.block_array(
+            [[injections, -network.incidence.T @ self._branch], [None, self._branch[self._limited]]]
+        )
+
+    def cost(self, curves: Floats) -> Floats:
+        grid = self._network.grid
+        penalties = np.repeat([grid.value_of_lost_load, -grid.price_floor, 0], self._buses)
+        return side_by_side(curves[..., LINEAR, :], np.zeros(len(grid.dc_lines)), penalties)
+
+    def rows(self, load: Floats) -> tuple[Floats, Floats]:
+        """Bounds on the rows, for this load at each bus."""
+        network = self._network
+        limit, shift_flow = network.grid.lines["limit"][self._limited], network.shift_flow[self._limited]
+        withdrawal = load + network.grid.buses["fixed_load"] + network.incidence.T @ network.shift_flow
+        return side_by_side(withdrawal, -limit - shift_flow), side_by_side(withdrawal, limit - shift_flow)
+
+    def columns(self, lower: Floats, upper: Floats, load: Floats, must_run: Floats) -> tuple[Floats, Floats]:
+        """Bounds on the columns, from those on the curves, and the load and must-run output at each bus."""
+        links, load = self._network.grid.dc_lines, load + self._network.grid.buses["fixed_load"]
+        sheddable = np.maximum(load, 0) - sum_into(self._curve_bus, np.minimum(upper, 0), self._buses)
+        angle = np.full(self._buses, np.inf)
+        angle[self._network.references] = 0
+        return (
+            side_by_side(lower, links["minimum"], np.zeros(2 * self._buses), -angle),
+            side_by_side(upper, links["capacity"], sheddable, np.maximum(-load, 0) + must_run, angle),
+        )
+
+    def results(self, values: Floats, duals: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+        """Quantities, LMPs, flows, shedding and spill."""
+        shed, spill, angles = np.split(values[..., -3 * self._buses :], 3, axis=-1)
+        flow = (self._branch @ angles.T).T + self._network.shift_flow
+        return values[..., : -3 * self._buses], duals[..., : self._buses], flow, shed, spill
+
+
+def side_by_side(*parts: Floats) -> Floats:
+    """Join along the last axis, broadcasting the others."""
+    leading = np.broadcast_shapes(*(part.shape[:-1] for part in parts))
+    return np.concatenate([np.broadcast_to(part, (*leading, part.shape[-1])) for part in parts], axis=-1)
 
 
 def clear_period(network: Network, curve_bus: Ints, curves: Floats, load: Floats) -> tuple[Floats, ...]:
     """Quantities, LMPs, flows, shedding and spill for (4, curves) `curves` and the load at each bus."""
-    grid, links = network.grid, network.grid.dc_lines
-    buses = len(load)
-    load = load + grid.buses["fixed_load"]
-    sheddable = np.maximum(load, 0) - np.bincount(curve_bus, np.minimum(curves[UPPER], 0), buses)
-    spillable = np.maximum(-load, 0) + np.bincount(curve_bus, np.maximum(curves[LOWER], 0), buses)
-    angle_range = np.full(buses, np.inf)
-    angle_range[network.references] = 0
-    limited = np.isfinite(grid.lines["limit"])
-    limit, shift_flow = grid.lines["limit"][limited], network.shift_flow[limited]
-    withdrawal = load + network.incidence.T @ network.shift_flow
-    penalties = np.repeat([grid.value_of_lost_load, -grid.price_floor, 0], buses)
-    # Angles in units that make susceptances about one: HiGHS's QP method does not scale a model itself.
-    branch = network.branch / (np.median(abs(grid.lines["susceptance"])) if len(grid.lines) else 1)
-
-    highs = new_highs(
-        sparse.block_array(
-            [[injection_matrix(network, curve_bus), -network.incidence.T @ branch], [None, branch[limited]]]
-        ),
-        cost=np.concatenate([curves[LINEAR], np.zeros(len(links)), penalties]),
-        columns=(
-            np.concatenate([curves[LOWER], links["minimum"], np.zeros(2 * buses), -angle_range]),
-            np.concatenate([curves[UPPER], links["capacity"], sheddable, spillable, angle_range]),
-        ),
-        rows=(
-            np.concatenate([withdrawal, -limit - shift_flow]),
-            np.concatenate([withdrawal, limit - shift_flow]),
-        ),
+    form, must_run = (
+        AngleForm(network, curve_bus),
+        sum_into(curve_bus, np.maximum(curves[LOWER], 0), len(load)),
     )
-    solution = solve_quadratic(highs, curves[QUADRATIC])
-    values = solution.col_value
-    shed, spill, angles = values[-3 * buses :].reshape(3, buses)
-    lmp = solution.row_dual[:buses]
-    return values[: -3 * buses], lmp, branch @ angles + network.shift_flow, shed, spill
+    columns = form.columns(curves[LOWER], curves[UPPER], load, must_run)
+    highs = new_highs(form.matrix, cost=form.cost(curves), columns=columns, rows=form.rows(load))
+    return form.results(*solve_quadratic(highs, curves[QUADRATIC]))

@@ -220,3 +220,11 @@ def dispatch_of(quantity: Floats, generators: int, curves: int) -> Floats:
 def demand_curves(bids: Bids) -> Floats:
     """The price-sensitive part of complete bids as curves for `Auction.clear`; none if every limit is 0."""
     return stack_curves(bids.linear, bids.quadratic, -bids.limit, 0.0) if bids.limit.any() else NO_CURVES
+
+
+def bid_lines(case: Case, price: Floats, load: Floats) -> tuple[Floats, Floats]:
+    """Each LSE's `linear` and `quadratic`; if it has none, a line from `price` down to 0 at its `load`."""
+    bids = true_bids(case)
+    given = bids.linear.any(axis=0) | bids.limit.any(axis=0)
+    slope = np.divide(np.abs(price), 2 * load, out=np.zeros_like(load), where=load > 0)
+    return np.where(given, bids.linear, price), np.where(given, bids.quadratic, slope)

@@ -5,14 +5,11 @@ from typing import Any
 import numpy as np
 from gymnasium.spaces import Box, MultiDiscrete
 from gymnasium.vector.utils import batch_space
-from numpy.typing import NDArray
 
-from ...market.arrays import Floats
+from ...market.arrays import Flags, Floats
 from ..game import Game, Observations
 from ..simulation import Seed, Simulation
 from .rendering import METADATA, checked_mode, render
-
-Flags = NDArray[np.bool_]
 
 
 class BatchedMarket:

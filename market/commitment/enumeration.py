@@ -7,13 +7,12 @@ minimum times of switches within the day; so if it happens to keep them, it is t
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Flags, Floats, Ints
 from ..auction import Auction
 from ..jit import compiled, inlined
 from .fleet import (
     SLACK,
     Duties,
-    Flags,
     Fleet,
     Orders,
     UnitStatus,

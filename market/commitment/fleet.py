@@ -5,13 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints
+from ..arrays import Flags, Floats, Ints
 from ..case import Case, column
 from ..jit import compiled, inlined, pasted
 from ..kernel.model import LINEAR, LOWER, QUADRATIC, UPPER
 from ..orders import Offers, dispatch_of, variable_cost
-
-Flags = NDArray[np.bool_]
 
 SLACK = 1e-6  # MW by which a ramp or the reserve may be missed
 _LONG = 10**9  # periods for which a unit with no history counts as having been on, or off

@@ -1,6 +1,6 @@
 """One run's whole day as a HiGHS model: dispatch under ramp limits, and the MILP of commitment.
 
-Each period has the columns of `highs.clear_period`: curves, DC lines, shedding, spill and angles. The MILP
+Each period has the columns of `AngleForm`: curves, DC lines, shedding, spill and angles. The MILP
 adds on, start and stop for each unit and period, and a column for each squared quantity. That lies above
 tangents, so the MILP never overstates a cost.
 """
@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ..arrays import Floats, Ints, sum_into
+from ..arrays import Flags, Floats, Ints, sum_into
 from ..auction import Outcome
-from ..highs import ClearingError, injection_matrix, new_highs, solve_quadratic
-from ..kernel.model import LINEAR, LOWER, QUADRATIC, UPPER
+from ..highs import AngleForm, ClearingError, new_highs, side_by_side, solve_quadratic
+from ..kernel.model import LOWER, QUADRATIC, UPPER
 from ..network import Network
-from .fleet import SLACK, Duties, Flags, Fleet, Orders, UnitStatus
+from .fleet import SLACK, Duties, Fleet, Orders, UnitStatus
 
 _FIRST_TANGENTS = 6
 
@@ -28,35 +28,24 @@ class DayProgram:
     def __init__(
         self, fleet: Fleet, network: Network, curve_bus: Ints, orders: Orders, before: UnitStatus
     ) -> None:
-        self.fleet, self.network, self.orders, self.before = fleet, network, orders, before
-        case, grid, links = fleet.case, network.grid, network.grid.dc_lines
+        self.fleet, self.orders, self.before = fleet, orders, before
+        case = fleet.case
         self.periods, self.supplies, buses = orders.load.shape[1], orders.supply.shape[3], len(case.buses)
         self.curves = np.concatenate(
             [np.broadcast_to(each[0], (self.periods, *each.shape[2:])) for each in orders[:2]], axis=-1
         )
         self.owner = np.arange(self.supplies) % fleet.size
-        load = sum_into(case.lse_bus, orders.load[0], buses) + grid.buses["fixed_load"]
-        self.surplus = np.maximum(-load, 0)
+        self._load = sum_into(case.lse_bus, orders.load[0], buses)
+        self.surplus = np.maximum(-self._load - network.grid.buses["fixed_load"], 0)
         offers = self.curves[..., : self.supplies]
         # A unit that cannot ramp down in time may have to spill more than its minimum.
         spillable = np.where(fleet.ramped[self.owner], offers[:, UPPER], offers[:, LOWER])
         self.spillable = fleet.output(orders, np.maximum(spillable, 0))
-        self._sheddable = np.maximum(load, 0) - sum_into(
-            curve_bus, np.minimum(self.curves[:, UPPER], 0), buses
-        )
 
-        limited = np.isfinite(grid.lines["limit"])
-        limit, shift_flow = grid.lines["limit"][limited], network.shift_flow[limited]
-        self._branch = network.branch / (np.median(abs(grid.lines["susceptance"])) if len(limited) else 1)
-        injections = injection_matrix(network, curve_bus)
-        block = sparse.block_array(
-            [[injections, -network.incidence.T @ self._branch], [None, self._branch[limited]]]
-        )
-        self.matrix, self.width = self.each_period(block), block.shape[1]
-        withdrawal = load + network.incidence.T @ network.shift_flow
-        self.rows = self.join(withdrawal, -limit - shift_flow), self.join(withdrawal, limit - shift_flow)
-        penalties = np.repeat([grid.value_of_lost_load, -grid.price_floor, 0], buses)
-        self.cost = self.join(self.curves[:, LINEAR], np.zeros(len(links)), penalties)
+        form = self._form = AngleForm(network, curve_bus)
+        self.matrix, self.width = self.each_period(form.matrix), form.matrix.shape[1]
+        self.rows = tuple(bound.ravel() for bound in form.rows(self._load))
+        self.cost = form.cost(self.curves).ravel()
         self.output = self.each_period(sparse.eye_array(fleet.size, format="csc")[:, self.owner]) @ self.pick(
             np.arange(self.supplies)
         )
@@ -71,23 +60,17 @@ class DayProgram:
         """Rows that pick these of each period's columns."""
         return self.each_period(sparse.eye_array(self.width, format="csr")[columns])
 
-    def join(self, *parts: Floats) -> Floats:
-        """Parts side by side, period after period."""
-        return np.hstack([np.broadcast_to(each, (self.periods, each.shape[-1])) for each in parts]).ravel()
+    def in_every_period(self, values: Floats) -> Floats:
+        return np.broadcast_to(values, (self.periods, values.shape[-1])).ravel()
 
     def in_first_period(self, values: NDArray[Any]) -> Floats:
         return np.pad(values.ravel(), (0, (self.periods - 1) * self.fleet.size))
 
     def columns(self, lower: Floats, upper: Floats, on: Flags) -> tuple[Floats, Floats]:
         """Bounds on all columns, from those on the curves and the units that may spill."""
-        links, buses = self.network.grid.dc_lines, self.surplus.shape[1]
-        angle = np.full(buses, np.inf)
-        angle[self.network.references] = 0
-        spillable = self.surplus + sum_into(self.fleet.case.generator_bus, self.spillable * on, buses)
-        return (
-            self.join(lower, links["minimum"], np.zeros(2 * buses), -angle),
-            self.join(upper, links["capacity"], self._sheddable, spillable, angle),
-        )
+        must_run = sum_into(self.fleet.case.generator_bus, self.spillable * on, self._load.shape[1])
+        least, most = self._form.columns(lower, upper, self._load, must_run)
+        return least.ravel(), most.ravel()
 
     def dispatch(self, on: Flags) -> Outcome:
         """The cheapest dispatch of a schedule within its ramp limits, priced at the balances' duals."""
@@ -105,12 +88,12 @@ class DayProgram:
             rows=(lower, upper),
         )
         others = np.zeros(self.width - running.shape[1])
-        solution = solve_quadratic(highs, self.join(self.curves[:, QUADRATIC] * running, others))
-        values, buses = solution.col_value.reshape(1, self.periods, -1), self.surplus.shape[1]
-        shed, spill, angles = np.split(values[..., -3 * buses :], 3, axis=-1)
-        lmp = solution.row_dual[: self.matrix.shape[0]].reshape(1, self.periods, -1)[..., :buses]
-        flow = (self._branch @ angles[0].T).T[None] + self.network.shift_flow
-        return Outcome(values[..., : -3 * buses], lmp, flow, shed, spill, np.array([self.periods]))
+        values, duals = solve_quadratic(
+            highs, side_by_side(self.curves[:, QUADRATIC] * running, others).ravel()
+        )
+        by_period = (each.reshape(self.periods, -1) for each in (values, duals[: self.matrix.shape[0]]))
+        results = (each[None] for each in self._form.results(*by_period))
+        return Outcome._make((*results, np.array([self.periods])))
 
 
 class Attempt(NamedTuple):
@@ -149,7 +132,7 @@ class CommitmentProgram:
             cost=np.concatenate(
                 [
                     day.cost,
-                    *map(day.join, (fleet.no_load, fleet.startup, fleet.shutdown)),
+                    *map(day.in_every_period, (fleet.no_load, fleet.startup, fleet.shutdown)),
                     curves[:, QUADRATIC, self._curved].ravel(),
                 ]
             ),

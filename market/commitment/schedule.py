@@ -4,14 +4,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..auction import Outcome, Solver
 from ..case import Case
-from ..clearing import Clearing, _leading_shape, clearing_of
+from ..clearing import Clearing, clearing_of, leading_shape
 from ..orders import Bids, Offers, complete, demand_curves, supply_buses, supply_curves, variable_cost
 from ..settlement import Settlement, settle
 from ..validation import InputError
-from .fleet import Flags, Fleet, Orders, UnitStatus
+from .fleet import Fleet, Orders, UnitStatus
 from .scheduler import GAP, TIME_LIMIT, Scheduler, SearchOptions
 
 
@@ -85,7 +85,7 @@ class _Day:
         periods: int | None = None,
     ) -> None:
         self.offers, self.bids = complete(case, offers, bids)
-        shape = _leading_shape(self.offers, self.bids)
+        shape = leading_shape(self.offers, self.bids)
         if len(shape) > 1:
             raise InputError(f"commitment takes the orders of one day, but these have {shape[0]} runs")
         if periods and shape[0] not in (1, periods):

@@ -7,11 +7,11 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from ..arrays import Floats, Ints
+from ..arrays import Flags, Floats, Ints
 from ..auction import Auction, Outcome, Solver
 from ..validation import Positive, record
 from .enumeration import MOST_UNITS, Enumeration
-from .fleet import Duties, Flags, Fleet, Orders, UnitStatus, committed_supply, dispatch_cost
+from .fleet import Duties, Fleet, Orders, UnitStatus, committed_supply, dispatch_cost
 from .programs import CommitmentProgram, DayProgram
 
 GAP, TIME_LIMIT = 1e-3, 60.0

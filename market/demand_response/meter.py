@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, Ints
+from ..arrays import Flags, Floats, Ints
 from ..files.errors import warn
 from ..files.series import hourly_days
 from ..validation import InputError
-from .rules import Adjustment, BaselineRule, Flags, baseline_rule, remembering
+from .rules import Adjustment, BaselineRule, baseline_rule, remembering
 
 __all__ = ["Accuracy", "Baselines", "meter_baselines"]
 

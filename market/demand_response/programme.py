@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Flags, Floats, Ints, by_run
 from ..auction import Auction, Solver, stack_curves
 from ..case import Case
 from ..orders import (
@@ -20,7 +20,7 @@ from ..orders import (
     true_offers,
     variable_cost,
 )
-from .rules import Adjustment, Flags
+from .rules import Adjustment
 
 _LEAST_CALL = 1e-6  # MW
 
@@ -66,16 +66,16 @@ class ReductionMarket:
         offers = stack_curves(self._threshold, self._slope / 2, 0.0, offered.swapaxes(1, 2))
         outcome = self._auction.clear(self._curves, offers, load)
         dispatch = dispatch_of(outcome.quantity, len(case.generators), self._supplies)
-        shed = _by_run(outcome.shed)
-        surplus = case.price_floor * _by_run(outcome.spill) - case.value_of_lost_load * shed
-        surplus -= _by_run(variable_cost(self._offers, dispatch))
+        shed = by_run(outcome.shed)
+        surplus = -case.imbalance_cost(shed, by_run(outcome.spill))
+        surplus -= by_run(variable_cost(self._offers, dispatch))
         if first > self._supplies:
             bought = -outcome.quantity[..., self._supplies : first]
-            surplus += _by_run((self._bids.linear - self._bids.quadratic * bought) * bought)
+            surplus += by_run((self._bids.linear - self._bids.quadratic * bought) * bought)
         reduction = outcome.quantity[..., first : first + len(self._bus)].swapaxes(1, 2).copy()
         reduction[reduction <= _LEAST_CALL] = 0.0
         lmp = outcome.lmp.swapaxes(1, 2)[:, self._bus].copy()
-        mean_lmp = _by_run(outcome.lmp) / outcome.lmp[0].size
+        mean_lmp = by_run(outcome.lmp) / outcome.lmp[0].size
         return Called(reduction, lmp, mean_lmp, surplus, shed, outcome.fallbacks.astype(np.float64))
 
 
@@ -103,7 +103,3 @@ def respond(
         baseline = np.maximum(adjustment.apply(baseline, free_load, window), 0)
     credited = np.minimum(reduction, baseline)
     return Metered(baseline, credited, extra, np.where(event, baseline - credited, free_load))
-
-
-def _by_run(values: Floats) -> Floats:
-    return values.reshape(len(values), -1).sum(axis=1)

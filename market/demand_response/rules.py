@@ -8,13 +8,11 @@ import re
 from typing import Annotated, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..validation import Count, Finite, InputError, NonNegative, record
 
-Flags = NDArray[np.bool_]
 AdjustmentKind = Literal["additive", "scaled"]
 Days = Annotated[int, Field(ge=1, le=100)]
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from ..case import Bus, Case, Generator, Line, Lse
+from ..case import HOURS, Bus, Case, Generator, Line, Lse
 from ..validation import InputError
 from .ames_sections import Row, Sections, split_sections
 from .errors import located, warn
@@ -19,7 +19,6 @@ from .text import FilePath, read_text
 
 MAX_BUSES = 1_000_000
 
-_HOURS = 24
 _V4_GENERATOR, _V5_GENERATOR = 9, 11
 _V4_BID, _V5_BID = 7, 9
 _FIXED_ONLY, _SENSITIVE_ONLY, _BOTH = 1, 2, 3
@@ -143,10 +142,10 @@ def _lses(file: Sections) -> tuple[Lse, ...]:
     default = _FIXED_ONLY if file.take_setting("PriceSensitiveDemandFlag") == 0 else _BOTH
     lses = []
     for name, (row, load) in fixed.items():
-        flag_row, flags = hybrid.get(name, (row, np.full(_HOURS, default)))
+        flag_row, flags = hybrid.get(name, (row, np.full(HOURS, default)))
         if not np.isin(flags, (_FIXED_ONLY, _SENSITIVE_ONLY, _BOTH)).all():
             raise flag_row.error(f"the demand flags of {name} should be 1, 2 or 3")
-        bid_row, (linear, quadratic, limit) = bids.get(name, (row, np.zeros((3, _HOURS))))
+        bid_row, (linear, quadratic, limit) = bids.get(name, (row, np.zeros((3, HOURS))))
         limit = np.where(flags == _FIXED_ONLY, 0.0, limit)
         if limit.any() and bid_row.words[2] != row.words[2]:
             raise bid_row.error(
@@ -179,9 +178,9 @@ def _bids(file: Sections) -> dict[str, tuple[Row, Floats]]:
     """By name, the first row and a (3, 24) array of linear terms, quadratic terms and limits."""
     section = "LSEDataPriceSensitiveDemand"
     bids = {}
-    for name, rows in _by_name(file.take(section, _V4_BID, _V5_BID), section, _HOURS).items():
+    for name, rows in _by_name(file.take(section, _V4_BID, _V5_BID), section, HOURS).items():
         table = np.array(sorted(row.numbers(3) for row in rows))
-        if not np.array_equal(table[:, 0], range(_HOURS)):
+        if not np.array_equal(table[:, 0], range(HOURS)):
             raise rows[0].error(f"{name} should bid once for each hour from 0 to 23")
         # Version 5 puts a constant benefit first, which moves neither dispatch nor prices.
         first = 1 if len(rows[0].words) == _V4_BID else 2

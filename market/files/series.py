@@ -16,6 +16,8 @@ from .text import FilePath, read_bytes
 from .time_columns import TimeColumns
 from .timeline import interval_starts
 
+__all__ = ["hourly_days", "read_numbers", "read_series"]
+
 _HOUR = pd.Timedelta(hours=1)
 
 

@@ -102,9 +102,7 @@ class YearMarket:
         cost, lmp = variable_cost(self._truth, dispatch), outcome.lmp[..., case.lse_bus]
         curtailed = outcome.quantity[..., curves : curves + blocks.shape[3]].sum(axis=-1)
         shed = outcome.shed.sum(axis=-1)
-        total = (
-            cost.sum(axis=-1) + case.value_of_lost_load * shed - case.price_floor * outcome.spill.sum(axis=-1)
-        )
+        total = cost.sum(axis=-1) + case.imbalance_cost(shed, outcome.spill.sum(axis=-1))
         payment = (lmp * load).sum(axis=-1) - (outcome.lmp * outcome.shed).sum(axis=-1)
         if response:
             total += level[:, None] * response.value(curtailed / level[:, None])

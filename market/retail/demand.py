@@ -9,11 +9,12 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from ..arrays import Floats
+from ..arrays import Floats, by_run
+from ..case import HOURS
 from ..validation import record
 from .controller import plan_day
 
-HOURS, BLISS, USUAL_WEATHER = 24, 70.0, 82.0
+BLISS, USUAL_WEATHER = 70.0, 82.0
 DAILY_SWING = 4 * np.cos(2 * np.pi * (np.arange(HOURS) - 15) / HOURS)  # °F about the day's mean
 RATING, COOLING_RATE = 5.0, 11.3  # kW, and °F per kWh
 LEAKAGE, INTERNAL_GAIN = (1.6, 2.4), (3.0, 5.0)  # the ranges of z1 in 1/h and of z2 in °F/h
@@ -114,8 +115,3 @@ class ThermalDemand:
 
 
 Demand = LinearDemand | ThermalDemand
-
-
-def by_run(values: Floats) -> Floats:
-    """The sum over all axes but the first, added in an order that no batch changes."""
-    return np.ascontiguousarray(values).reshape(len(values), -1).sum(axis=1)

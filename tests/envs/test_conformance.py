@@ -38,7 +38,7 @@ def variant(request):
     name, continuous = request.param
     with warnings.catch_warnings():
         # A first observation may be all zeros, and agents may differ in their number of actions.
-        warnings.filterwarnings("ignore", "Observation numpy array is all zeros")
+        warnings.filterwarnings("ignore", "(Observation|State) numpy array is all zeros")
         warnings.filterwarnings("ignore", "Agents have different")
         yield Variant(name, continuous=continuous)
 

@@ -113,8 +113,7 @@ def test_both_solvers_give_the_same_rewards():
     kernel, highs = (
         started(4, rule="buc", solver=each, gap=0).step(actions)[1] for each in ("kernel", "highs")
     )
-    # HiGHS's tangents leave outputs up to 0.0005 out, which is 0.1 $/MWh on these steep curves.
-    np.testing.assert_allclose(kernel, highs, atol=0.1 * 2.6)
+    np.testing.assert_allclose(kernel, highs, atol=1e-3 * 2.6)  # prices to 1e-3, on the largest load
 
 
 def test_the_reward_base_is_the_truthful_reward():

@@ -1,4 +1,4 @@
-"""Figures in one style, with colours that colour-blind readers can tell apart (Okabe and Ito)."""
+"""Figures in one style."""
 
 import io
 from collections.abc import Iterator
@@ -12,9 +12,9 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from ...envs.pictures import COLOURS
 from ...market.arrays import Floats
 
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 SEQUENTIAL, DIVERGING = "cividis", "RdBu_r"
 
 _MOST_POINTS = 400
