@@ -16,6 +16,7 @@ from typing import Any, ClassVar
 import numpy as np
 import torch
 from gymnasium.spaces import Discrete
+from numpy.random.mtrand import get_bit_generator, set_bit_generator
 from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
 from stable_baselines3.common.logger import Logger
 
@@ -148,15 +149,15 @@ class DeepLearner(Agent):
         """Lend the model the global generators, seeded so that a checkpoint need not hold their state."""
         seed = zlib.crc32(f"{self.seeds[0]} {self.seat.name} {purpose} {self.steps}".encode())
         with _GLOBAL_GENERATORS:
-            numpy_before, torch_before = np.random.get_bit_generator(), torch.get_rng_state()
+            numpy_before, torch_before = get_bit_generator(), torch.get_rng_state()
             generator = np.random.default_rng(seed)
-            np.random.set_bit_generator(generator.bit_generator)
+            set_bit_generator(generator.bit_generator)
             self.model.action_space._np_random = generator
             torch.default_generator.manual_seed(seed)
             try:
                 yield
             finally:
-                np.random.set_bit_generator(numpy_before)
+                set_bit_generator(numpy_before)
                 torch.set_rng_state(torch_before)
 
 

@@ -223,8 +223,8 @@ def _notes(
     ]
     if plan.seat is not None and (pooled := [name for name, run in runs.items() if run.settings.markets > 1]):
         notes.append(
-            f"These spread their steps over {plan.num_envs} markets, so rivals that learn have that many times "
-            f"fewer each (--num-envs 1 evens it): {', '.join(pooled)}."
+            f"These spread their steps over {plan.num_envs} markets, so rivals that learn have that many "
+            f"times fewer each (--num-envs 1 evens it): {', '.join(pooled)}."
         )
     if continuous := [name for name in runs if not games[name].discrete]:
         notes.append(

@@ -57,6 +57,9 @@ class Job:
     seeds: range
     store: Store | None = None
 
+    def checkpoint(self) -> bytes | None:
+        return None if self.store is None else self.store.read()
+
     @property
     def identity(self) -> dict[str, Any]:
         """What a checkpoint must agree with. Reward scales tell whether a case file has changed."""
@@ -82,7 +85,7 @@ def seed_batches(settings: RunSettings) -> Sequence[range]:
 
 def work_here(job: Job, checkpoint_seconds: float) -> Outcome:
     """Do a job that can reach its store: go on from its checkpoint, and write new ones on the way."""
-    training = Training(job, job.store and job.store.read())
+    training = Training(job, job.checkpoint())
     while not training.finished:
         training.advance(checkpoint_seconds)
         if job.store:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -25,9 +26,13 @@ def open_folder(out: Out, name: str, kind: str, settings: Any, resume: bool, **f
     if out is not None and Path(out, f"{kind}.json").exists():
         if not resume:
             raise InputError(f"{out} already holds a {kind}; choose another folder, or go on with --resume")
-        saved = read_manifest(Path(out), kind)["settings"]
-        if difference := first_difference(saved, as_json(settings)):
+        saved = read_manifest(Path(out), kind)
+        if difference := first_difference(saved["settings"], as_json(settings)):
             raise InputError(f"{out} holds another {kind}, so this one cannot resume: {difference}")
+        if saved.get("gridbid") != version("gridbid"):
+            warnings.warn(
+                f"{out} was begun by another version of gridbid, so results may shift", stacklevel=2
+            )
         return Path(out)
     folder = fresh_folder(out, name)
     manifest = {"format": FOLDER_FORMAT, "gridbid": version("gridbid"), "settings": as_json(settings)}

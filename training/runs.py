@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import closing
@@ -109,7 +110,8 @@ def evaluate(
 
     `options` change the market. `agent` and `rivals` must repeat any `package.module:Class` of the run.
     """
-    saved = load_run(folder).settings
+    loaded = load_run(folder)
+    saved = loaded.settings
     for flag, given, name in (("agent", agent, saved.agent), ("rivals", rivals, saved.rivals)):
         if given not in (None, name):
             raise InputError(f"--{flag} is {given}, but {folder} was trained with {name!r}")
@@ -134,6 +136,8 @@ def evaluate(
             arrays, seating = unpack(checkpoint, identity), seat_agents(settings, game, seeds)
             load_agents(seating, arrays)
         tables.append(score_seeds(scorer, seating, seeds))
+    if not loaded.finished:
+        warnings.warn(f"{folder} is not finished, so these score its latest checkpoints", stacklevel=2)
     return pd.concat(tables, ignore_index=True), scorer.definition
 
 

@@ -80,7 +80,7 @@ def read_sweep(path: str | os.PathLike[str]) -> Sweep:
         grid = fields.pop("grid", {})
         if not isinstance(grid, dict):
             raise InputError("grid should be a table; begin it with [grid]")
-        flat = {}
+        flat: dict[str, Any] = {}
         for key, values in grid.items():
             nested = key in _TABLES and isinstance(values, dict)
             flat |= {f"{key}.{name}": each for name, each in values.items()} if nested else {key: values}

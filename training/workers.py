@@ -94,8 +94,7 @@ def _on_cluster(jobs: Sequence[Job], address: str) -> Finished:
 
         def submit(count: int) -> None:
             for index, job in islice(waiting, count):
-                saved = job.store and job.store.read()
-                future = client.submit(_work_on_cluster, job, saved, own_version, pure=False)
+                future = client.submit(_work_on_cluster, job, job.checkpoint(), own_version, pure=False)
                 indices[future.key] = index
                 running.add(future)
 

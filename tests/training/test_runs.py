@@ -103,6 +103,14 @@ def test_evaluation_repeats_the_runs_scores_and_can_change_the_market(saved):
         evaluate(saved.folder, options={"markup_levels": 3})
 
 
+def test_an_unfinished_run_or_another_version_is_pointed_out(unfinished):
+    with pytest.warns(UserWarning, match="not finished"):
+        evaluate(unfinished)
+    edit_manifest(unfinished, lambda manifest: manifest.update(gridbid="0.0.1"))
+    with pytest.warns(UserWarning, match="another version"):
+        assert run(SETTINGS, unfinished, resume=True).finished
+
+
 def pickled(_):
     file = io.BytesIO()
     np.savez(file, header=np.array([{"format": 1}], dtype=object))

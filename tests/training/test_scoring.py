@@ -50,7 +50,7 @@ def test_the_equilibrium_and_the_scores_of_both_reference_outcomes():
 
 
 def test_regret_against_the_dynamic_programme():
-    game = make_game("forward_investment_v0", market="spot")
+    game = make_game("forward_investment_v0", base_load=1600)
     scorer = Scorer(game, episodes=4000)
     best, idle = (scorer.score(following(game, name), 0).iloc[0] for name in ("optimal", "truthful"))
     assert best.regret == pytest.approx(0, abs=1e-6)

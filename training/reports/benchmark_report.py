@@ -40,7 +40,7 @@ def readable(summary: pd.DataFrame, headings: Mapping[str, str]) -> pd.DataFrame
         if row.measure == "seconds":
             return f"{row.value:.2g}" if row.value < 10 else f"{row.value:,.0f}"
         value, low, high = (
-            f"{each:.2f}" if row.measure.startswith("beats") else format_cell(each)
+            f"{each:.2f}" if row.measure.startswith("beats") else _in_brief(each)
             for each in (row.value, row.low, row.high)
         )
         return value if np.isnan(row.low) or low == high else f"{value} ({low} to {high})"
@@ -48,6 +48,10 @@ def readable(summary: pd.DataFrame, headings: Mapping[str, str]) -> pd.DataFrame
     cells = summary.assign(cell=[cell(row) for row in summary.itertuples()])
     table = cells.pivot(index="learner", columns="measure", values="cell").loc[summary["learner"].unique()]
     return table[[key for key in headings if key in table]].fillna("").rename(columns=headings).reset_index()
+
+
+def _in_brief(number: float) -> str:
+    return f"{format_cell(number / 1e6)}M" if abs(number) >= 1e6 else format_cell(number)
 
 
 def write_benchmark_report(
