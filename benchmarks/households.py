@@ -4,9 +4,17 @@ import daqp
 import numpy as np
 from peer import seconds_each
 
-from gridbid.market.retail import Population
 from gridbid.market.retail.controller import plan_day
-from gridbid.market.retail.demand import BLISS, DAILY_SWING, DISCOMFORT, HOURS, RATING, USUAL_WEATHER
+from gridbid.market.retail.demand import (
+    BLISS,
+    DAILY_SWING,
+    DISCOMFORT,
+    HOURS,
+    RATING,
+    USUAL_WEATHER,
+    Population,
+    houses,
+)
 from gridbid.studies.household_welfare import HOUSEHOLDS, tables
 
 
@@ -19,12 +27,14 @@ def main() -> None:
             f"| {count:,} | {seconds[count]:.2f} | {seconds[count] / seconds[HOUSEHOLDS]:.1f} |", flush=True
         )
 
-    houses, outdoor = Population(households=HOUSEHOLDS).houses(), USUAL_WEATHER - BLISS + DAILY_SWING
+    parameters, outdoor = houses(Population(households=HOUSEHOLDS)), USUAL_WEATHER - BLISS + DAILY_SWING
     price, start = 30 + 2 * DAILY_SWING, np.zeros((1, HOUSEHOLDS))
     weight, _ = comfort = DISCOMFORT["quadratic"]
-    own = seconds_each(lambda _: plan_day(houses, outdoor[None], price[None], start, RATING, *comfort), 20)
+    own = seconds_each(
+        lambda _: plan_day(parameters, outdoor[None], price[None], start, RATING, *comfort), 20
+    )
     # DAQP gets its matrices ready made, so that only its solver is timed.
-    retention, cooling, gain, thrift = houses[0]
+    retention, cooling, gain, thrift = parameters[0]
     memory = np.tril(retention ** np.abs(np.subtract.outer(range(HOURS), range(HOURS))))
     idle, effect = memory @ ((1 - retention) * outdoor + gain), cooling * memory
     hessian, linear = 2 * weight * effect.T @ effect, thrift * price - 2 * weight * effect.T @ idle

@@ -13,11 +13,13 @@ from . import (
 from .chance import Chance
 from .game import Game, Player, Transition
 from .registry import make_game, register
+from .simulation import Simulation
 
 __all__ = [
     "Chance",
     "Game",
     "Player",
+    "Simulation",
     "Transition",
     "capacity_investment_v0",
     "cattle_cycle_v0",

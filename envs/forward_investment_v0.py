@@ -14,7 +14,7 @@ from ..market.arrays import Floats, Ints
 from ..market.auction import Solver
 from ..market.case import by_period
 from ..market.files.errors import located
-from ..market.files.table_options import TableOptions
+from ..market.files.table_options import TableOptions, for_reader
 from ..market.investment import LoadModel, fit_load_model
 from ..market.investment.expansion import HOURS_A_YEAR, Plan, Schedule, Years, best_plan, clear_years
 from ..market.investment.spot import SpotMarket
@@ -260,7 +260,7 @@ def _load_model(case: Case, options: Any) -> LoadModel:
         return LoadModel.around(day * base / day.mean()).growing(options.load_growth, options.growth_noise)
     from ..market.files.series import hourly_days, read_series  # pandas is slow to import
 
-    frame = read_series(options.load_shape, **options.for_reader())
+    frame = read_series(options.load_shape, **for_reader(options))
     with located(options.load_shape):
         dates, load = hourly_days(frame)
         model = fit_load_model(dates, load.sum(axis=-1))

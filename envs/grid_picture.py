@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LANDMARKS = 40
+_BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
 
 
 def _congested(case: Case, flow: Floats) -> Flags:
@@ -52,7 +53,9 @@ def draw_day(case: Case, lmp: Floats, flow: Floats, figure: "Figure") -> None:
     scale = {"cmap": "cividis", "vmin": lmp.min(), "vmax": max(lmp.max(), lmp.min() + 1)}
     grid.scatter(*place.T, c=lmp[peak], s=420 if small else 16, zorder=3, **scale)
     for bus, point, price in zip(case.buses, place, lmp[peak], strict=True) if small else ():
-        grid.annotate(f"bus {bus}: {price:.2f}", point, (0, 14), textcoords="offset points", ha="center")
+        grid.annotate(
+            f"bus {bus}: {price:.2f}", point, (0, 14), textcoords="offset points", ha="center", bbox=_BACKING
+        )
     grid.set_title(f"Hour {peak}")
     grid.margins(0.2 if small else 0.05)
     grid.set_axis_off()

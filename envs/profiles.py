@@ -10,7 +10,7 @@ from ..market import Case, InputError
 from ..market.arrays import Floats, Ints
 from ..market.case import HOURS
 from ..market.files.errors import located
-from ..market.files.table_options import TableOptions
+from ..market.files.table_options import TableOptions, for_reader
 from ..market.validation import check_known, record
 
 
@@ -64,7 +64,7 @@ def _read(option: str, options: ProfileOptions) -> _Table | None:
         return _Table(option, [option], _whole_days(option, source, columns=1))
     from ..market.files.series import hourly_days, read_numbers  # pandas is slow to import
 
-    frame = read_numbers(source, **options.for_reader())
+    frame = read_numbers(source, **for_reader(options))
     place, names = os.fspath(source), list(frame.columns)
     if frame.index.dtype.kind != "M":
         return _Table(place, names, _whole_days(place, frame, len(names)))

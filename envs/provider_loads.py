@@ -8,7 +8,7 @@ from ..market import InputError
 from ..market.arrays import Floats, Ints
 from ..market.case import HOURS
 from ..market.files.errors import located
-from ..market.files.table_options import TableOptions
+from ..market.files.table_options import TableOptions, for_reader
 from ..market.validation import NonNegative, Positive, Share, record
 from .chance import Chance
 
@@ -64,7 +64,7 @@ def _read_meter(path: Path, options: LoadOptions, providers: int, periods: int) 
     from ..market.demand_response.meter import day_types  # pandas is slow to import
     from ..market.files.series import hourly_days, read_series
 
-    frame = read_series(path, **options.for_reader())
+    frame = read_series(path, **for_reader(options))
     with located(path):
         if periods != HOURS:
             raise InputError(f"a meter needs a case of 1 or {HOURS} periods, not {periods}")

@@ -11,8 +11,8 @@ from ..market.arrays import Floats, Ints, by_run
 from ..market.auction import Solver
 from ..market.case import HOURS
 from ..market.orders import true_bids
-from ..market.retail import LinearDemand, Population, RetailDay, RetailMarket, ThermalDemand
-from ..market.retail.demand import BLISS, USUAL_WEATHER, Demand
+from ..market.retail.demand import BLISS, USUAL_WEATHER, Demand, LinearDemand, Population, ThermalDemand
+from ..market.retail.loop import RetailDay, RetailMarket
 from ..market.validation import Share, record
 from .calendar import Calendar, CalendarOptions
 from .chance import Chance

@@ -27,6 +27,8 @@ class Step(NamedTuple):
 
 
 class Simulation:
+    """`runs` runs of a game with every seat open. Each view has one, as `env.simulation`."""
+
     def __init__(self, game: Game[Any], runs: int = 1, max_cycles: int | None = None) -> None:
         self.game = game
         self.runs = _count("the number of runs", runs, MOST_RUNS)

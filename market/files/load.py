@@ -32,6 +32,8 @@ def load_case(source: CaseSource) -> Case:
     if isinstance(source, Case):
         return source
     if isinstance(source, Mapping):
+        if "buses" in source:  # the fields of a `Case`, as a run folder stores them
+            return Case(**source)
         return case_from_matrices(source, "PYPOWER case")
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a case should be a name, a path, a PYPOWER dict or a Case, got {source!r:.60}")

@@ -13,6 +13,7 @@ class TableOptions:
     timezone: str | None = None
     hour_ending: bool | None = None
 
-    def for_reader(self) -> dict[str, Any]:
-        """These options alone, as keyword arguments of `read_series` and `read_numbers`."""
-        return {field.name: getattr(self, field.name) for field in fields(TableOptions)}
+
+def for_reader(options: TableOptions) -> dict[str, Any]:
+    """Those options alone, as keyword arguments of `read_series` and `read_numbers`."""
+    return {field.name: getattr(options, field.name) for field in fields(TableOptions)}

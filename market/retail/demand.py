@@ -67,18 +67,19 @@ class Population:
     cost_weight_spread: Annotated[float, Field(ge=0, lt=1)] = 0.0
     population_seed: Annotated[int, Field(ge=0)] = 0
 
-    def houses(self) -> Floats:
-        """Hourly parameters for `plan_day`, from `dT/dt = z1*(outdoor - T) + z2 - COOLING_RATE*u`."""
-        spread = (1 - self.cost_weight_spread, 1 + self.cost_weight_spread)
-        low, high = np.transpose([LEAKAGE, INTERNAL_GAIN, spread])
-        z1, z2, thrift = (
-            np.random.default_rng(self.population_seed).uniform(low, high, (self.households, 3)).T
-        )
-        retention = np.exp(-z1)
-        lasting = (1 - retention) / z1
-        return np.column_stack(
-            [retention, COOLING_RATE * lasting, z2 * lasting, thrift * self.cost_weight / 1000]
-        )
+
+def houses(population: Population) -> Floats:
+    """Hourly parameters for `plan_day`, from `dT/dt = z1*(outdoor - T) + z2 - COOLING_RATE*u`."""
+    spread = (1 - population.cost_weight_spread, 1 + population.cost_weight_spread)
+    low, high = np.transpose([LEAKAGE, INTERNAL_GAIN, spread])
+    z1, z2, thrift = (
+        np.random.default_rng(population.population_seed).uniform(low, high, (population.households, 3)).T
+    )
+    retention = np.exp(-z1)
+    lasting = (1 - retention) / z1
+    return np.column_stack(
+        [retention, COOLING_RATE * lasting, z2 * lasting, thrift * population.cost_weight / 1000]
+    )
 
 
 class ThermalDemand:
@@ -90,7 +91,7 @@ class ThermalDemand:
 
     def __init__(self, population: Population, energy: Floats) -> None:
         self.households = population.households
-        self._houses, self._discomfort = population.houses(), DISCOMFORT[population.comfort]
+        self._houses, self._discomfort = houses(population), DISCOMFORT[population.comfort]
         self._megawatts = np.full(1, 1e-3)  # for each kW of the population
         free = np.zeros((1, HOURS, 1)), np.array([USUAL_WEATHER]), np.zeros((1, 1, self.households))
         self._megawatts = 1e-3 * np.nan_to_num(energy / self.respond(*free).load.sum(), nan=1.0)

@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 from gridbid.envs import retail_pricing_v0
 from gridbid.envs.retail_pricing_v0 import Options
 from gridbid.market import Bids, InputError, Lse, clear, load_case
-from gridbid.market.retail.demand import DAILY_SWING
+from gridbid.market.retail.demand import DAILY_SWING, houses
 from gridbid.market.two_settlement import settle_twice
 
 IRW = {"case": "irw1", "weather": [82], "first_prices": (50, 50)}
@@ -107,13 +107,13 @@ def test_households_best_net_benefit_is_that_of_one_linear_program():
     """Power beyond 12 kW costs more, so households compete for the cheap block."""
     case = with_generator(linear=20, quadratic=0, steps=((0.012, 45),))
     options = HOUSEHOLDS | {"comfort": "tent", "case": case, "weather": [82]}
-    envs, houses = started(**options), Options(**options).houses()
-    start, count = envs.simulation.state.indoor[0, 0], len(houses)
+    envs, homes = started(**options), houses(Options(**options))
+    start, count = envs.simulation.state.indoor[0, 0], len(homes)
     info = envs.step([[1]])[4]
     # By house and hour: kW, degrees above bliss and degrees below; then the two blocks by hour.
     eye, blocks = np.eye(24), np.zeros((count + 1, 24, 3 * count + 2, 24))
     right, cost = np.zeros((count + 1, 24)), np.zeros((3 * count + 2, 24))
-    for i, (retention, cooling, gain, thrift) in enumerate(houses):
+    for i, (retention, cooling, gain, thrift) in enumerate(homes):
         change = eye - retention * np.eye(24, k=-1)
         blocks[i, :, 3 * i : 3 * i + 3] = np.stack([cooling * eye, change, -change], axis=1)
         right[i] = (1 - retention) * (12 + DAILY_SWING) + gain + retention * start[i] * eye[0]
