@@ -146,7 +146,7 @@ def run() -> Result:
             name,
             claim,
             "Section VIII",
-            margins.min(),
+            {"least margin": margins.min()},
             bool(margins.min() > 0),
             f"The least of its {margins.size} margins is above 0.",
             _FITTED,
