@@ -42,4 +42,9 @@ def play(
 
 
 def _batch(observation: Any) -> Any:
-    return np.asarray(observation)[None]
+    """A batch of one. Dicts and tuples stay as they are, inside an array of objects."""
+    if not isinstance(observation, Mapping | tuple):
+        return np.asarray(observation)[None]
+    batch = np.empty(1, dtype=object)
+    batch[0] = observation
+    return batch

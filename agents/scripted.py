@@ -14,6 +14,12 @@ from .agent import Agent, Array, hyperparameters
 class Random(Agent):
     """Every action is equally likely."""
 
+    def start(self) -> None:
+        if isinstance(self.seat.action_space, Box) and not self.seat.action_space.is_bounded():
+            raise ValueError(
+                f"Random needs bounded actions, but {self.seat.name} has {self.seat.action_space}"
+            )
+
     def probabilities(self, observation: Any = None) -> Array:
         return np.full((self.runs, self.action_count), 1 / self.action_count)
 

@@ -28,7 +28,7 @@ def with_slow_units(case: Case) -> Case:
 
 def time_days(path: str) -> None:
     case = load_case(path)
-    bids = Bids(fixed=Calendar(case, two_settlement_v0.Options()).first_load[0])
+    bids = Bids(fixed=Calendar(case, two_settlement_v0.Options()).mean_load[0])
     commit(load_case("zhao4"))  # loads the compiled code
     print("| units | target gap | CPU seconds | gap | cost ($) |\n|---|---|---|---|---|")
     slow = "with ramps, minimum times and reserve", with_slow_units(case)

@@ -25,7 +25,7 @@ def main() -> None:
     env.reset(seed=0)
     joint = [dict(zip(env.agents, row, strict=True)) for row in actions.reshape(-1, 5)[:1000]]
     game = env.game
-    highs, load = ReusedHighs(game.case), game.calendar.first_load[0]
+    highs, load = ReusedHighs(game.case), game.calendar.mean_load[0]
     offers = game.firms.offer(actions[0], None)[0][:, 0]
 
     # The three take turns, so that a slow spell of the machine falls on all of them.
@@ -43,9 +43,7 @@ def main() -> None:
     print(f"one PettingZoo step: {single * 1e6:.1f} µs, {peer / single:.0f} times faster")
 
     seconds = seconds_each(train_roth_erev, 1, 3)
-    print(
-        f"30 seeds of 1,000 days: {seconds:.2f} s, {30_000 * peer / seconds:.0f} times faster than HiGHS"
-    )
+    print(f"30 seeds of 1,000 days: {seconds:.2f} s, {30_000 * peer / seconds:.0f} times faster than HiGHS")
     print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
 
     envs.action_space.seed(0)

@@ -19,7 +19,7 @@ DAYS = 6
 def compare(name: str, sloped: bool) -> str:
     """Each day has fresh mark-ups of up to 50%; a sloped offer also rises by 5 to 50% over its range."""
     case, rng = load_case(f"pglib:{name}"), np.random.default_rng(0)
-    truth, load = true_offers(case), day_ahead_v0.parallel_env(case=case).game.calendar.first_load
+    truth, load = true_offers(case), day_ahead_v0.parallel_env(case=case).game.calendar.mean_load
     linear = truth.linear * rng.uniform(1, 1.5, (DAYS, len(case.generators)))
     quadratic = sloped * rng.uniform(0.05, 0.5, linear.shape) * linear / (2 * np.maximum(truth.capacity, 1))
     auction, highs = Auction(case, case.generator_bus, NO_BUSES, case.lse_bus), ReusedHighs(case)
@@ -71,9 +71,7 @@ def main() -> None:
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh:
         for measurement in (play_1354_buses, clear_10000_buses):
             print(fresh.submit(measurement).result(), flush=True)
-    print(
-        f"| case | offers | ours, ms | HiGHS, ms | ratio | failed hours of {24 * DAYS}, both | LMP gap |"
-    )
+    print(f"| case | offers | ours, ms | HiGHS, ms | ratio | failed hours of {24 * DAYS}, both | LMP gap |")
     print("|---|---|---|---|---|---|---|")
     for name in ("case118_ieee", "case1354_pegase"):
         for sloped in (False, True):

@@ -31,9 +31,6 @@ class Day(NamedTuple):
     level: Floats
 
 
-FIRST_DAY = Day(np.zeros(1, np.int64), np.ones(1))
-
-
 class Calendar:
     """Load is `base * shape * level`, with some LSEs' `base * shape` replaced by their own series.
 
@@ -61,12 +58,18 @@ class Calendar:
             )
         self._capacity = column(case.generators, "capacity")
         self.derated = self._own_share is not None or bool((self._available != self._capacity).any())
-        self.days = _split(max(map(len, series), default=1), options)
-        self.steady = len(self.days) == 1 and not options.load_noise
-        every_day = (Day(np.array([position]), np.ones(1)) for position in range(len(self.days)))
-        self._totals = np.concatenate([self._expected(day).sum(axis=-1) for day in every_day])
-        self.first_load = self._expected(FIRST_DAY)
-        self.peak = float(np.abs(self._totals).max()) or 1.0
+        count = max(map(len, series), default=1)
+        self.steady = count == 1 and not options.load_noise
+        # Whatever shapes the market or scales an observation comes from all days, so splits share it.
+        self.days = np.arange(count)
+        self.mean_load, totals = np.zeros((1, self.periods, len(case.lses))), []
+        for position in self.days[:, None]:
+            load = self._expected(Day(position, np.ones(1)))
+            self.mean_load += load / count
+            totals.append(load[0].sum(axis=-1))
+        self.peak = float(np.abs(totals).max()) or 1.0
+        self.days = _split(count, options)
+        self._totals = np.array(totals)[self.days]
 
     def begin(self, chance: Chance) -> Day:
         """A day drawn at random, from which the episode goes on in order and wraps round."""
@@ -79,7 +82,7 @@ class Calendar:
 
     def forecast(self, day: Day) -> Floats:
         """MW by LSE that everyone expects."""
-        return self.first_load if self.steady else self._expected(day)
+        return self.mean_load if self.steady else self._expected(day)
 
     def total_forecast(self, day: Day) -> Floats:
         """The sum of `forecast` over LSEs, (runs or 1, periods)."""
@@ -94,10 +97,17 @@ class Calendar:
 
     def available(self, day: Day) -> Floats | None:
         """MW by generator that can run, or None if that is always the whole capacity."""
-        if self._own_share is None:
+        return self._derate(None if self._own_share is None else self._on(self._own_share, day))
+
+    def mean_available(self) -> Floats | None:
+        """Like `available`, as a mean over all days."""
+        return self._derate(None if self._own_share is None else self._own_share.mean(axis=0, keepdims=True))
+
+    def _derate(self, shares: Floats | None) -> Floats | None:
+        if shares is None:
             return self._available[None] if self.derated else None
-        available = np.broadcast_to(self._available, (len(day.position), HOURS, len(self._capacity))).copy()
-        available[..., self._own_units] = self._capacity[self._own_units] * self._on(self._own_share, day)
+        available = np.broadcast_to(self._available, (len(shares), HOURS, len(self._capacity))).copy()
+        available[..., self._own_units] = self._capacity[self._own_units] * shares
         return available
 
     def _level(self, chance: Chance) -> Floats:

@@ -62,9 +62,9 @@ class DayAhead(Game[State]):
         case = self.case = load_case(options.case)
         self.calendar = Calendar(case, options)
         self.firms = Firms(case, options, options.strategic)
-        truthful_lmp = clear(case, bids=Bids(fixed=self.calendar.first_load[0])).lmp
+        truthful_lmp = clear(case, bids=Bids(fixed=self.calendar.mean_load[0])).lmp
         self._price_scale = typical_price(truthful_lmp)
-        lines = bid_lines(case, truthful_lmp[:, case.lse_bus], self.calendar.first_load[0])
+        lines = bid_lines(case, truthful_lmp[:, case.lse_bus], self.calendar.mean_load[0])
         self._bids = Bids(None, *lines, true_bids(case).limit)
         self._demand = demand_curves(self._bids)
         elastic = options.price_sensitivity > 0 or self._demand is not NO_CURVES

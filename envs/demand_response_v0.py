@@ -102,7 +102,7 @@ class DemandResponse(Game[State]):
         case = self.case = load_case(options.case)
         self.calendar = Calendar(case, CalendarOptions(load_noise=options.load_noise))
         periods = self.calendar.periods
-        buses = options.providers or _busiest_buses(case, self.calendar.first_load[0])
+        buses = options.providers or _busiest_buses(case, self.calendar.mean_load[0])
         self.loads = ProviderLoads(options, len(buses), periods)
         self.rule = baseline_rule(options.rule, options.bip)
         named = isinstance(options.adjustment, str)
@@ -122,7 +122,7 @@ class DemandResponse(Game[State]):
         self._choices = 2 if options.max_overconsumption else 1
         self._usual = self.loads.usual[..., self._hours].mean(axis=-1).clip(1e-9)
         self.observation_size = HOURLY + 3 * periods
-        lmp = self._market.clear(np.zeros((1, len(buses), periods)), self.calendar.first_load).lmp[0]
+        lmp = self._market.clear(np.zeros((1, len(buses), periods)), self.calendar.mean_load).lmp[0]
         self._price_scale = typical_price(lmp)
         worth = (np.abs(lmp) * self.loads.usual[0] * self._open).sum(axis=-1)
         self.players = tuple(

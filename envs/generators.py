@@ -50,7 +50,7 @@ class Firms(Owners):
         self, case: Case, options: OfferOptions, strategic: Sequence[str | int] | None = None
     ) -> None:
         super().__init__(case, strategic)
-        self.rule = OfferRule(case, options)
+        self.rule = OfferRule(case, options, self.seat >= 0)
         self._bus = case.generator_bus
         truth = self.rule.truth
         size = np.maximum(np.maximum(np.abs(truth.capacity), np.abs(truth.minimum)), 1e-9)
@@ -60,7 +60,7 @@ class Firms(Owners):
         truthful = self.rule.curves(self.rule.offers(np.zeros((1, len(size), self.rule.grid.shape[1]))))
         self.supply_bus = supply_buses(case, truthful)
         if not options.continuous:  # every offer can be worked out in advance
-            offers = self.rule.offers(self.rule.grid[:, None] * (self.seat >= 0)[:, None])
+            offers = self.rule.offers(self.rule.grid[:, None])
             self._curve_table, self._markup_table = (
                 self.rule.curves(offers)[:, 0],
                 self._by_firm(self.rule.markup(offers)),
@@ -71,7 +71,7 @@ class Firms(Owners):
         """The supply curves that the firms' actions submit, and each firm's mark-up."""
         if available is None and not self.rule.options.continuous:
             return _look_up(self._curve_table, self._markup_table, self._curve_seat, actions)
-        offers = self.rule.offers(self.rule.strategy(actions)[:, self.seat] * (self.seat >= 0)[:, None])
+        offers = self.rule.offers(self.rule.strategy(actions)[:, self.seat])
         return self.rule.curves(offers, available), self._by_firm(self.rule.markup(offers))
 
     def settle(self, lmp: Floats, dispatch: Floats) -> Accounts:

@@ -14,10 +14,10 @@ from gymnasium.spaces import Box, Discrete
 from pydantic import Field
 
 from ..market import Case, InputError, Offers
-from ..market.arrays import Floats
+from ..market.arrays import Flags, Floats
 from ..market.case import column
 from ..market.kernel.model import LINEAR, LOWER, QUADRATIC, UPPER
-from ..market.orders import marginal_cost, supply_curves, true_offers, variable_cost
+from ..market.orders import marginal_cost, supply_curves, true_offers, variable_cost, with_steps
 from ..market.validation import Finite, Share, record
 from .game import Actions, continuous_actions, unit_interval
 
@@ -39,13 +39,15 @@ class OfferOptions:
 class OfferRule:
     """A strategy is a (..., generators, k) array: the mark-ups, then the share withheld."""
 
-    def __init__(self, case: Case, options: OfferOptions) -> None:
+    def __init__(self, case: Case, options: OfferOptions, strategic: Flags | None = None) -> None:
+        """Generators that are not `strategic` offer their true curves, whatever the strategy."""
         self.options = options
         truth = true_offers(case)
         self.truth = replace(
             truth, capacity=column(case.generators, "capacity"), minimum=column(case.generators, "minimum")
         )
         self._markups = options.offer_steps or 2
+        self._strategic = np.ones(len(case.generators), bool) if strategic is None else strategic
         self.grid = self._grid()
 
     def action_space(self) -> Discrete | Box:
@@ -70,10 +72,13 @@ class OfferRule:
 
     def offers(self, strategy: Floats) -> Offers:
         """The (runs, 1, generators) offers of a (runs, generators, k) strategy, at full availability."""
+        strategy = strategy * self._strategic[:, None]
         markups, withheld = strategy[:, None, :, :-1], strategy[:, None, :, -1]
         capacity = self.truth.capacity - withheld * (self.truth.capacity - self.truth.minimum)
-        build = self._steps if self.options.offer_steps else self._straight
-        return build(markups, capacity)
+        if not self.options.offer_steps:
+            return self._straight(markups, capacity)
+        blocks = self._steps(markups, capacity)
+        return blocks if self._strategic.all() else _either(self._strategic, blocks, self.truth)
 
     def curves(self, offers: Offers, available: Floats | None = None) -> Floats:
         """Offers as curves for the auction, cut at the MW available and where they cross the price cap."""
@@ -84,7 +89,10 @@ class OfferRule:
         if self.options.price_cap is not None:
             room, slope = self.options.price_cap - curves[:, :, LINEAR], 2 * curves[:, :, QUADRATIC]
             crossing = np.divide(room, slope, out=np.where(room >= 0, np.inf, -np.inf), where=slope > 0)
-            curves[:, :, UPPER] = np.clip(crossing, curves[:, :, LOWER], curves[:, :, UPPER])
+            # The cap is on selling: it must not make a unit that can buy do so.
+            buys = np.resize(self.truth.capacity <= 0, curves.shape[3])
+            least = np.maximum(curves[:, :, LOWER], np.where(buys, np.inf, 0))
+            curves[:, :, UPPER] = np.minimum(np.maximum(crossing, least), curves[:, :, UPPER])
         return curves
 
     def markup(self, offers: Offers) -> Floats:
@@ -157,6 +165,19 @@ class OfferRule:
             step_from=np.moveaxis(edges[1:-1], 0, -1),
             step_price=prices[..., 1:],
         )
+
+
+def _either(chosen: Flags, first: Offers, second: Offers) -> Offers:
+    """`first`, with the prices of `second` for the generators that are not `chosen`."""
+    count = max(first.step_price.shape[-1], second.step_price.shape[-1])
+    first, second = with_steps(first, count), with_steps(second, count)
+    return replace(
+        first,
+        linear=np.where(chosen, first.linear, second.linear),
+        quadratic=np.where(chosen, first.quadratic, second.quadratic),
+        step_from=np.where(chosen[:, None], first.step_from, second.step_from),
+        step_price=np.where(chosen[:, None], first.step_price, second.step_price),
+    )
 
 
 def _marked_up(cost: Floats, markup: Floats) -> Floats:

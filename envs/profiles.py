@@ -60,13 +60,21 @@ def _read(option: str, options: ProfileOptions) -> _Table | None:
     source = getattr(options, option)
     if source is None:
         return None
-    if not isinstance(source, str | os.PathLike):
+    is_file = isinstance(source, str | os.PathLike)
+    if not is_file and not hasattr(source, "iloc"):
         return _Table(option, [option], _whole_days(option, source, columns=1))
-    from ..market.files.series import hourly_days, read_numbers  # pandas is slow to import
+    import pandas as pd  # slow to import
 
-    frame = read_numbers(source, **for_reader(options))
-    place, names = os.fspath(source), list(frame.columns)
-    if frame.index.dtype.kind != "M":
+    from ..market.files.series import hourly_days, read_numbers
+
+    frame = read_numbers(source, **for_reader(options)) if is_file else pd.DataFrame(source)
+    place, names = os.fspath(source) if is_file else option, list(frame.columns)
+    if (
+        isinstance(frame.index, pd.TimedeltaIndex)
+        and (np.diff(frame.index.total_seconds()) % 86_400 != 3600).any()
+    ):
+        raise InputError(f"{place}: without dates, the rows must be hourly and in order; add a date column")
+    if not isinstance(frame.index, pd.DatetimeIndex):
         return _Table(place, names, _whole_days(place, frame, len(names)))
     with located(place):
         dates, values = hourly_days(frame)
@@ -107,6 +115,8 @@ def _positions(table: _Table | None, kind: str, names: list[str]) -> Ints:
         return np.zeros(0, dtype=np.int64)
     position = {_plain(name): index for index, name in enumerate(names)}
     with located(table.place):
+        if len({_plain(name) for name in table.names}) < len(table.names):
+            raise InputError(f"two columns name the same {kind}, since case and spaces do not count")
         check_known(kind, [name for name in table.names if _plain(name) not in position], names)
     return np.array([position[_plain(name)] for name in table.names], dtype=np.int64)
 

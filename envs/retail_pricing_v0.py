@@ -193,7 +193,7 @@ def _customers(case: Case, options: Options) -> tuple[Floats, Demand]:
     """Each LSE's fixed load, and the demand that answers prices."""
     if not case.lses:
         raise InputError(f"case {case.name!r} has no LSE to be an agent")
-    load = Calendar(case, CalendarOptions()).first_load[0]
+    load = Calendar(case, CalendarOptions()).mean_load[0]
     flexible = options.price_sensitivity * np.maximum(load, 0)
     if options.demand == "households":
         if len(load) != HOURS:

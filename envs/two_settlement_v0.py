@@ -14,7 +14,7 @@ from ..market.market_power import ownership
 from ..market.orders import supply_buses
 from ..market.validation import record
 from .bid_rule import BidOptions, BidRule, lse_names
-from .calendar import FIRST_DAY, Calendar, CalendarOptions, Day
+from .calendar import Calendar, CalendarOptions, Day
 from .chance import Chance
 from .game import (
     Actions,
@@ -85,9 +85,9 @@ class TwoSettlement(Game[State]):
         case = self.case = load_case(options.case)
         self.calendar = Calendar(case, options)
         self._hours = _hours(case, self.calendar, options)
-        load = self._in_play(self.calendar.first_load)
+        load = self._in_play(self.calendar.mean_load)
         lses, firms = _strategic(case, options.strategic, load[0])
-        price = clear(case, bids=Bids(fixed=self.calendar.first_load[0])).lmp[self._hours]
+        price = clear(case, bids=Bids(fixed=self.calendar.mean_load[0])).lmp[self._hours]
         self._typical_price = float(np.median(price))
         self.bids = BidRule(case, options, lses, load[0], price[:, case.lse_bus])
         self.offers = OfferRule(case, options)
@@ -110,7 +110,10 @@ class TwoSettlement(Game[State]):
 
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
         day = Day(state.position, state.level)
-        available, markup = self._available(day), np.zeros((len(actions), len(self.players)))
+        available, markup = (
+            self._usable(self.calendar.available(day)),
+            np.zeros((len(actions), len(self.players))),
+        )
         if self.firms:
             supply, markup[:, len(self._lses) :] = self.firms.offer(actions[:, len(self._lses) :], available)
         else:
@@ -158,8 +161,7 @@ class TwoSettlement(Game[State]):
     def _in_play(self, hourly: Floats) -> Floats:
         return hourly.take(self._hours, axis=1)
 
-    def _available(self, day: Day) -> Floats | None:
-        available = self.calendar.available(day)
+    def _usable(self, available: Floats | None) -> Floats | None:
         return available if available is None or available.shape[1] == 1 else self._in_play(available)
 
     def _truthful_supply(self, available: Floats | None) -> Floats:
@@ -181,11 +183,11 @@ class TwoSettlement(Game[State]):
         return seats, buses, 1 / np.bincount(seats)[seats]
 
     def _lse_players(self) -> list[Player]:
-        load = self._in_play(self.calendar.first_load)
-        supply = self._truthful_supply(self._available(FIRST_DAY))
+        load, available = self._in_play(self.calendar.mean_load), self._usable(self.calendar.mean_available())
+        supply = self._truthful_supply(available)
         if self.firms:
             truthful = np.stack([self.offers.truthful(1)] * len(self.firms.names), axis=1)
-            supply = self.firms.offer(truthful, self._available(FIRST_DAY))[0]
+            supply = self.firms.offer(truthful, available)[0]
         day = self.play(supply, np.ones((1, len(self._lses))), load, load, self.markets.fleet.no_history(1))
         names, labels = lse_names(self.case)
         box = self.offers.action_space() if self.firms else continuous_actions(1)
@@ -218,7 +220,7 @@ def _hours(case: Case, calendar: Calendar, options: Any) -> Ints:
     if options.peak_only and not one_period:
         raise InputError("peak_only needs a case of one period, and no hourly series")
     if options.peak_only or (options.peak_only is None and one_period and case.name == "zhao4"):
-        return np.abs(calendar.first_load[0]).sum(axis=1).argmax(keepdims=True)
+        return np.abs(calendar.mean_load[0]).sum(axis=1).argmax(keepdims=True)
     return np.arange(calendar.periods)
 
 
@@ -227,6 +229,10 @@ def _strategic(case: Case, chosen: Any, load: Floats) -> tuple[list[int], list[i
     (names, labels), firms = lse_names(case), ownership(case)[0]
     if chosen is None:
         chosen = np.flatnonzero((load > 0).any(axis=0)).tolist()
+        if not chosen:
+            raise InputError(
+                f"no LSE of case {case.name!r} has a fixed load to bid; name players in strategic"
+            )
     everyone = [*names, *(f"genco_{firm}" for firm in range(len(firms)))], [*labels, *firms]
     seats = strategic_seats(chosen, *everyone)
     lses = [seat for seat in seats if seat < len(names)]

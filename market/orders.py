@@ -111,6 +111,12 @@ def complete(case: Case, offers: Offers | None, bids: Bids | None) -> tuple[Offe
         },
     )
     offers, bids = Offers(**offer_fields), Bids(**bid_fields)
+    if (derated := by_period(case.generators, "availability") < 1).any():
+        shapes = {"offers.capacity": offers.capacity.shape[:-1], "the case's availability": derated.shape[:1]}
+        _common_shape("the numbers of periods", shapes)
+        offers = replace(
+            offers, capacity=np.minimum(offers.capacity, np.where(derated, truth.capacity, np.inf))
+        )
     rises = _step_rises(offers)
     for participants, cause, broken in (
         (case.generators, "quadratic is negative", offers.quadratic < 0),
@@ -172,6 +178,16 @@ def _prepend(first: Floats, rest: Floats) -> Floats:
     shape = np.broadcast_shapes(first.shape, rest.shape[:-1])
     parts = np.broadcast_to(first, shape)[..., None], np.broadcast_to(rest, (*shape, rest.shape[-1]))
     return np.concatenate(parts, axis=-1)
+
+
+def with_steps(offers: Offers, count: int) -> Offers:
+    """The same complete offers with `count` steps, of which those that are added never come into play."""
+    added = [(0, 0)] * (offers.step_from.ndim - 1) + [(0, count - offers.step_from.shape[-1])]
+    prices = _prepend(offers.linear, offers.step_price)
+    prices = np.pad(prices, [(0, 0)] * (prices.ndim - 1) + added[-1:], mode="edge")
+    return replace(
+        offers, step_from=np.pad(offers.step_from, added, constant_values=LARGEST), step_price=prices[..., 1:]
+    )
 
 
 def variable_cost(offers: Offers, output: Floats) -> Floats:

@@ -52,6 +52,10 @@ def explain(error: ValueError) -> str:
     place = str(field) + "".join(f"[{part}]" for part in rest if isinstance(part, int))
     if first["type"] == "value_error":
         cause = str(first["ctx"]["error"])
+    elif first["type"] in ("tuple_type", "list_type"):
+        cause = f'should be a list in square brackets, as in [1, 2] or ["a"], got {first["input"]!r:.60}'
+    elif first["type"] == "too_short":
+        cause = f"needs at least {first['ctx']['min_length']}, got {first['ctx']['actual_length']}"
     else:
         cause = f"{first['msg'].removeprefix('Input ')}, got {first['input']!r:.60}"
     return f"{place}: {cause}" if place else cause

@@ -81,11 +81,13 @@ def case_from_matrices(fields: Mapping[str, Any], name: str) -> Case:
     base_mva = _matrix(fields, "baseMVA")
     if base_mva.size != 1:
         raise InputError("baseMVA should be one number")
+    if not (generators := grid.records("gen", grid.generator)):
+        raise InputError("no generator is in service")
     case = Case(
         name=name,
         base_mva=base_mva.item(),
         buses=tuple(bus for bus, connected in grid.connected.items() if connected),
-        generators=grid.records("gen", grid.generator),
+        generators=generators,
         lses=grid.records("bus", grid.lse),
         lines=grid.records("branch", grid.line),
         dc_lines=grid.records("dcline", grid.dc_line) if "dcline" in fields else (),

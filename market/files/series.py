@@ -3,6 +3,7 @@
 This module loads pandas, so `gridbid.market` does not import it.
 """
 
+import re
 from collections.abc import Iterable
 
 import pandas as pd
@@ -11,13 +12,14 @@ from ..arrays import Floats
 from ..validation import InputError
 from .decimals import parse_numbers
 from .errors import located, warn
-from .table import Table, is_value, parse_table
+from .table import Table, is_value, parse_table, words
 from .text import FilePath, read_bytes
 from .time_columns import TimeColumns
 from .timeline import interval_starts
 
 __all__ = ["hourly_days", "read_numbers", "read_series"]
 
+_ROW_NUMBERS = re.compile(r"unnamed.*|index|idx|id|row|no|nr|n|t|")
 _HOUR = pd.Timedelta(hours=1)
 
 
@@ -32,7 +34,7 @@ def read_numbers(
 ) -> pd.DataFrame:
     """A table's float columns: as `read_series` gives them if it has dates, else in the file's order.
 
-    A column that only counts hours or periods is not among them, unless `columns` names it.
+    Without dates, a column of times, hours or periods becomes the index, as time deltas.
     """
     data = read_bytes(path)
     with located(path):
@@ -46,8 +48,11 @@ def read_numbers(
         if not chosen:
             raise InputError("there is no column of numbers")
         numbers = parse_numbers(chosen, decimal, table.decimal_point)
-    if timeline is None:
-        return numbers.reset_index(drop=True)
+        if timeline is None:
+            seconds = time.undated_seconds()
+            if seconds is None:
+                return numbers.reset_index(drop=True)
+            return numbers.set_axis(pd.to_timedelta(seconds.to_numpy(), unit="s"))
     starts, rows = timeline
     return numbers.loc[rows].set_axis(starts)
 
@@ -114,7 +119,12 @@ def _value_columns(table: Table, time: TimeColumns, path: FilePath) -> list[pd.S
     for name, column in table.columns.items():
         if name in time_names:
             continue
-        if any(map(is_value, column)):
+        if (
+            _ROW_NUMBERS.fullmatch(words(name))
+            and (pd.to_numeric(column, errors="coerce").diff()[1:] == 1).all()
+        ):
+            warn(f"{path}: ignoring the column {name!r}, which numbers the rows")
+        elif any(map(is_value, column)):
             chosen.append(column)
         else:
             warn(f"{path}: ignoring the column {name!r}, which holds no numbers")

@@ -26,6 +26,8 @@ _ENDING = re.compile(r"\b(?:(?:hour|time|interval)?end(?:ing|time)?|he)\b")
 _STARTING = re.compile(r"\b(?:(?:hour|time|interval)?(?:start|begin)(?:n?ing|time)?|hb)\b")
 _UTC = re.compile(r"\b(?:utc|gmt)\b(?! ?[-+]?\d)")
 _PERIODS_PER_DAY = (24, 48, 96, 288)
+# Markets write HE02 for an hour, and 02X or 2* for the one that is repeated in autumn.
+_HOUR_MARKS = r"^(?i:he) ?|[xX*]$"
 _SAMPLE = 25
 _SET_ENDING = "set hour_ending (--hour-ending or --no-hour-ending)"
 
@@ -92,6 +94,20 @@ class TimeColumns:
             return self._clock_from_counts(day, hour_ending)
         return Clock(day, pd.Series(0, index=day.index), None, bool(hour_ending))
 
+    def undated_seconds(self) -> pd.Series | None:
+        """The time that each row of a table without dates shows, or None if it shows none."""
+        if self._times:
+            column = _prefer_start(self._times)
+            return _times_of_day(column, _split(column)[1]).seconds
+        if not (parts := self._parts.keys() & {"hour", "period"}):
+            return None
+        count = pd.to_numeric(
+            self._parts[min(parts)].str.replace(_HOUR_MARKS, "", regex=True), errors="coerce"
+        )
+        return count * (
+            DAY // count.max() if "hour" not in parts and count.max() in _PERIODS_PER_DAY else HOUR
+        )
+
     def _day_from_parts(self) -> pd.Series:
         ranges = {"year": (1900, 2200), "month": (1, 12), "day": (1, 31)}
         parts = pd.DataFrame({part: whole_numbers(self._parts[part], *span) for part, span in ranges.items()})
@@ -103,10 +119,7 @@ class TimeColumns:
     def _clock_from_counts(self, day: pd.Series, ending: bool | None) -> Clock:
         hourly = "hour" in self._parts
         column = self._parts["hour" if hourly else "period"]
-        # Markets write HE02 for an hour, and 02X or 2* for the one that is repeated in autumn.
-        count = whole_numbers(
-            column.str.replace(r"^(?i:he) ?|[xX*]$", "", regex=True), 0, 25 if hourly else 300
-        )
+        count = whole_numbers(column.str.replace(_HOUR_MARKS, "", regex=True), 0, 25 if hourly else 300)
         per_day = next(periods for periods in _PERIODS_PER_DAY if 24 * count.max() <= 25 * periods)
         if per_day > 24 and 24 * (count.max() + 1) < 23 * per_day:
             raise InputError(
@@ -166,7 +179,7 @@ def _days(column: pd.Series, text: pd.Series, date_order: str | None) -> pd.Seri
     return best
 
 
-def _clock_from_times(day: pd.Series, column: pd.Series, text: pd.Series, ending: bool | None) -> Clock:
+def _times_of_day(column: pd.Series, text: pd.Series) -> pd.DataFrame:
     codes, spellings = pd.factorize(text)
     parsed = [dates.parse_time(spelling) or (None, None) for spelling in spellings]
     times = (
@@ -174,6 +187,11 @@ def _clock_from_times(day: pd.Series, column: pd.Series, text: pd.Series, ending
     )
     if times.seconds.isna().any():
         raise cell_error(column, times.seconds.isna(), "is not a time of day; write it as 13:00")
+    return times
+
+
+def _clock_from_times(day: pd.Series, column: pd.Series, text: pd.Series, ending: bool | None) -> Clock:
+    times = _times_of_day(column, text)
     offset = _offset_in_name(column) if times.offset.isna().all() else times.offset
     if offset is not None and offset.isna().any():
         raise cell_error(column, offset.isna(), "has no UTC offset, but other rows do; add it")

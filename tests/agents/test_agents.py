@@ -135,6 +135,18 @@ def test_frozen_agents_do_not_change_and_bad_rewards_are_refused(kind):
         kind(Seat(Box(0, 1)))
 
 
+def test_stateless_agents_put_up_with_any_observation():
+    class Mixed(MatrixGame):
+        def reset(self, seed=None, options=None):
+            super().reset()
+            return dict.fromkeys(self.agents, (1, np.zeros(3))), {}
+
+    env = Mixed(PENNIES, -PENNIES)
+    assert len(play(env, seated(env, RothErev), 10)["row"]) == 10
+    with pytest.raises(ValueError, match="bounded"):
+        Random(Seat(Box(-np.inf, np.inf)))
+
+
 def test_scripted_and_random_agents():
     assert Scripted(Seat(Discrete(3)), policy=lambda seen: seen + 1).probabilities(
         np.array([1])

@@ -2,11 +2,12 @@ from dataclasses import replace
 
 import gymnasium
 import numpy as np
+import pandas as pd
 import pytest
 
 from gridbid.agents import RothErev, Seat
 from gridbid.envs import Chance, day_ahead_v0
-from gridbid.market import Bids, InputError, Offers, clear, settle
+from gridbid.market import Bids, Case, FileWarning, Generator, InputError, Lse, Offers, clear, settle
 
 A, B, CAPACITY = np.array(
     [[14, 15, 25, 30, 10], [0.005, 0.006, 0.010, 0.012, 0.007], [110, 100, 520, 200, 600]]
@@ -149,6 +150,61 @@ def test_episodes_walk_through_their_own_days_only():
     assert seen["train"] == {0.55, 0.6, 0.65, 0.7, 0.8, 0.85, 0.9, 0.95}
 
 
+def test_a_day_is_the_same_market_in_every_split(ames5):
+    case = replace(ames5, lses=[Lse(name=lse.name, bus=lse.bus, load=lse.load) for lse in ames5.lses])
+    shape, seen = np.repeat([0.3, 1, 0.8, 0.8, 0.8], 24), {}
+    for split in ("train", "test"):
+        envs = day_ahead_v0.vector_env(1, case=case, load_shape=shape, price_sensitivity=0.5, split=split)
+        envs.reset(seed=0)
+        days = [envs.step(np.zeros((1, 5), int)) for _ in range(4)]
+        seen[split] = {(reward.tobytes(), observation.tobytes()) for observation, reward, *_ in days}
+    assert seen["test"] < seen["train"]
+
+
+def test_a_load_shape_keeps_its_times(tmp_path):
+    hourly, path = np.linspace(0.5, 1, 24), tmp_path / "shape.csv"
+    expected = play([0] * 5, load_shape=hourly)[0]
+    quarters = pd.Series(hourly.repeat(4), pd.date_range("2024-01-01", periods=96, freq="15min"))
+    np.testing.assert_allclose(play([0] * 5, load_shape=quarters)[0], expected)
+    pd.DataFrame({"Unnamed: 0": range(24), "hour": range(1, 25), "load": hourly}).to_csv(path, index=False)
+    with pytest.warns(FileWarning, match="numbers the rows"):
+        np.testing.assert_allclose(play([0] * 5, load_shape=path)[0], expected)
+    for times in (
+        {"time": quarters.index.strftime("%H:%M")},
+        {"hour": range(24, 0, -1)},
+        {"period": range(1, 49)},
+    ):
+        pd.DataFrame(times).assign(load=1).to_csv(path, index=False)
+        with pytest.raises(InputError, match="hourly and in order"):
+            play([0] * 5, load_shape=path)
+
+
+def test_two_columns_for_one_lse_are_refused(tmp_path):
+    pd.DataFrame({"LSE 1": np.full(24, 100), "lse1": 10}).to_csv(tmp_path / "loads.csv", index=False)
+    with pytest.raises(InputError, match="two columns name the same LSE"):
+        play([0] * 5, loads=tmp_path / "loads.csv")
+
+
+def test_a_price_cap_leaves_a_buyer_free_to_back_off():
+    units = [
+        Generator(name="Plant", bus=1, capacity=100, linear=20),
+        Generator(name="Smelter", bus=1, minimum=-50, capacity=0, linear=2000),
+    ]
+    case = Case(name="one", buses=[1], generators=units, lses=[Lse(name="Town", bus=1, load=[80] * 24)])
+    info = play([0], case=case, price_cap=1000)[1]
+    assert (info["mean_lmp"], info["shed"]) == pytest.approx((2000, 0))
+
+
+@pytest.mark.parametrize("steps", [1, 3])
+def test_step_offers_leave_other_firms_on_their_true_curves(ames5, steps):
+    first, *others = ames5.generators
+    case = replace(
+        ames5, generators=[replace(first, quadratic=0), replace(others[0], steps=[(10, 16)]), *others[1:]]
+    )
+    info = play([0], case=case, strategic=[0], offer_steps=steps)[1]
+    assert info["mean_lmp"] == pytest.approx(clear(case).lmp.mean())
+
+
 def test_loads_and_availability_from_files(ames5, tmp_path):
     hours = [f"2024-03-01 {hour:02}:00" for hour in range(24)]
     load, share = 200.0 + np.arange(24), np.linspace(0.5, 0.96, 24).round(2)
@@ -170,6 +226,7 @@ def test_loads_and_availability_from_files(ames5, tmp_path):
     [
         ({"price_sensitivity": 2}, "price_sensitivity: should be less than or equal to 1"),
         ({"strategic": ["genco_9"]}, "unknown player 'genco_9'"),
+        ({"strategic": "genco_2"}, "square brackets"),
         ({"strategic": []}, "at least one"),
         ({"load_shape": [1, 2, 3]}, "24 hours for each day"),
         ({"split": "test"}, "leaves none of the 1 days"),

@@ -139,7 +139,7 @@ def test_a_generator_that_marks_up_too_far_is_not_committed():
         ({"bid_grid": (0.2, 0.8, 5)}, "bid_grid"),
         ({"bid_grid": {"LSE 3": (0, 1, 5)}}, "unknown player"),
         ({"case": "ames5", "peak_only": True}, "one period"),
-        ({"case": replace(load_case("zhao4"), lses=())}, "at least one"),
+        ({"case": replace(load_case("zhao4"), lses=())}, "no LSE"),
     ],
 )
 def test_bad_options_are_refused(options, message):

@@ -91,6 +91,14 @@ def test_an_offer_at_the_value_of_lost_load_runs_before_shedding():
     np.testing.assert_allclose([day.dispatch[0, 0], day.shed[0, 0]], [100, 50])
 
 
+def test_an_offer_is_cut_to_what_is_available():
+    case = one_bus(
+        [50, 50], {"linear": 0, "capacity": 80, "availability": [0.25, 1]}, {"linear": 9, "capacity": 99}
+    )
+    for offers in (Offers(capacity=[80, 99]), Offers.from_steps([[0, 1], [9, 9]], [40, 40])):
+        np.testing.assert_allclose(clear(case, offers).dispatch, [[20, 30], [50, 0]])
+
+
 def test_a_dc_line_prices_its_losses():
     case = replace(
         one_bus(0, {"linear": 18, "capacity": 500}),
