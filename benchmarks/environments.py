@@ -1,5 +1,6 @@
 """The cost of one step of each environment, as a ratio to a day-ahead step measured beside it."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from peer import seconds_each
 from gridbid.envs.registry import GAMES, make_game
 from gridbid.envs.views.batched import BatchedMarket
 
-RUNS, STEPS = 256, 20
+RUNS, STEPS, ROUNDS = 256, 10, 9
 
 # Options to time besides each environment's defaults.
 VARIANTS: dict[str, list[dict[str, Any]]] = {
@@ -21,13 +22,13 @@ VARIANTS: dict[str, list[dict[str, Any]]] = {
 }
 
 
-def seconds_per_step(name: str, runs: int, **options: Any) -> float:
-    """Per run, with random actions."""
+def timer(name: str, runs: int, **options: Any) -> Callable[[], float]:
+    """A function that times steps with random actions, in seconds for each run."""
     envs = BatchedMarket(make_game(name, **options), runs)
     envs.reset(seed=0)
     envs.action_space.seed(0)
     actions = [envs.action_space.sample() for _ in range(STEPS if runs > 1 else 20 * STEPS)]
-    return seconds_each(lambda i: envs.step(actions[i]), len(actions)) / runs
+    return lambda: seconds_each(lambda i: envs.step(actions[i]), len(actions), 1) / runs
 
 
 def main() -> None:
@@ -37,11 +38,10 @@ def main() -> None:
         for options in [{}, *VARIANTS.get(name, [])]:
             cells = []
             for runs in (RUNS, 1):
-                own, yardstick = (
-                    seconds_per_step(name, runs, **options),
-                    seconds_per_step("day_ahead_v0", runs),
-                )
-                cells += [f"{own * 1e6:,.1f}", f"{np.round(own / yardstick, 2):g}"]
+                own, yardstick = timer(name, runs, **options), timer("day_ahead_v0", runs)
+                # The two take turns, so that a slow spell of the machine falls on both.
+                ours, theirs = np.transpose([(own(), yardstick()) for _ in range(ROUNDS)])
+                cells += [f"{np.median(ours) * 1e6:,.1f}", f"{np.median(ours / theirs):.2f}"]
             shown = ", ".join(f"{key}={value}" for key, value in options.items())
             print(f"| `{name}` | {shown} | {' | '.join(cells)} |", flush=True)
 

@@ -36,7 +36,7 @@ class ActionChecker:
             checked = np.where(valid, given, 0).astype(np.int64)
         else:
             checked, valid = np.clip(given, -1.0, 1.0, dtype=np.float64), np.abs(given) <= 1 + _ROUNDING
-        if not valid.all():
+        if np.count_nonzero(valid) < valid.size:  # several times quicker than `all` on a few numbers
             run, seat = np.argwhere(~valid)[0][:2]
             player = self._players[seat]
             allowed = (

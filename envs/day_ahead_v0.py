@@ -91,8 +91,10 @@ class DayAhead(Game[State]):
         demand, load = self._demand_on(day, chance)
         outcome = self._auction.clear(supply, demand, load)
         accounts = self.firms.settle(outcome.lmp, self._dispatch(outcome))
-        mean_lmp, shed, spill = _day_totals(outcome.lmp, outcome.shed, outcome.spill)
-        welfare = -accounts.cost - self.case.imbalance_cost(shed, spill)
+        mean_lmp, shed, spill, imbalanced = _day_totals(outcome.lmp, outcome.shed, outcome.spill)
+        welfare = -accounts.cost
+        if imbalanced:
+            welfare -= self.case.imbalance_cost(shed, spill)
         if demand.shape[3]:
             bought = -outcome.quantity[..., supply.shape[3] : supply.shape[3] + demand.shape[3]]
             welfare += ((demand[:, :, LINEAR] - demand[:, :, QUADRATIC] * bought) * bought).sum(axis=(1, 2))
@@ -144,12 +146,12 @@ class DayAhead(Game[State]):
 
 
 @compiled
-def _day_totals(lmp: Floats, shed: Floats, spill: Floats) -> tuple[Floats, Floats, Floats]:
+def _day_totals(lmp: Floats, shed: Floats, spill: Floats) -> tuple[Floats, Floats, Floats, bool]:
     runs = len(lmp)
     mean_lmp, total_shed, total_spill = np.empty(runs), np.empty(runs), np.empty(runs)
     for run in range(runs):
         mean_lmp[run], total_shed[run], total_spill[run] = lmp[run].mean(), shed[run].sum(), spill[run].sum()
-    return mean_lmp, total_shed, total_spill
+    return mean_lmp, total_shed, total_spill, total_shed.sum() + total_spill.sum() > 0
 
 
 @compiled

@@ -72,20 +72,22 @@ class Auction:
         return Outcome(days.quantity, days.lmp, days.flow, days.shed, days.spill, fallbacks)
 
     def _allocate(self, supply: Floats, demand: Floats, load: Floats) -> Days:
-        supply, demand, load = (np.ascontiguousarray(each, np.float64) for each in (supply, demand, load))
-        runs = max(len(supply), len(demand), len(load))
-        periods = max(supply.shape[1], demand.shape[1], load.shape[1])
+        supply = np.ascontiguousarray(supply, np.float64)
+        demand = np.ascontiguousarray(demand, np.float64)
+        load = np.ascontiguousarray(load, np.float64)
+        shapes = offered, bid, fixed = supply.shape, demand.shape, load.shape
+        runs, periods = max(offered[0], bid[0], fixed[0]), max(offered[1], bid[1], fixed[1])
         # The kernel checks no index, so a wrong shape must stop here.
-        fits = supply.shape[3] + demand.shape[3] == len(self._curve_bus) and load.shape[2] == len(
-            self._load_bus
+        fits = (offered[2], bid[2], offered[3] + bid[3], fixed[2]) == (
+            4,
+            4,
+            len(self._curve_bus),
+            len(self._load_bus),
         )
-        fits = fits and supply.shape[2] == demand.shape[2] == 4
-        for shape in (supply.shape, demand.shape, load.shape):
+        for shape in shapes:
             fits = fits and shape[0] in (1, runs) and shape[1] in (1, periods)
         if not fits:
-            raise InputError(
-                f"shapes {supply.shape}, {demand.shape} and {load.shape} do not fit this auction"
-            )
+            raise InputError(f"shapes {offered}, {bid} and {fixed} do not fit this auction")
         case = self.case
         by_bus = (runs, periods, len(case.buses))
         quantity = np.empty((runs, periods, len(self._curve_bus) + len(case.dc_lines)))

@@ -68,4 +68,4 @@ def _write_summary(path: Path, findings: dict[str, tuple[Finding, ...]]) -> None
     for name, found in findings.items():
         caption = f"After {STUDIES[name].source}. Figures are in {name}/report.html."
         blocks += [Heading(STUDIES[name].title), Table(caption, findings_table(found))]
-    write_page(path, "Published results, reproduced", blocks)
+    write_page(path, "Published results beside ours", blocks)

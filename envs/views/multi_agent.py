@@ -58,9 +58,12 @@ class ParallelMarket(ParallelEnv[str, Observations, Any]):
             self.agents = []
         elif self.render_mode == "human":
             self.render()
+        seen, earned, observations, rewards = observation[0], reward.tolist()[0], {}, {}
+        for seat, agent in enumerate(agents):
+            observations[agent], rewards[agent] = seen[seat], earned[seat]
         return (
-            dict(zip(agents, observation[0], strict=True)),
-            dict(zip(agents, reward[0].tolist(), strict=True)),
+            observations,
+            rewards,
             dict.fromkeys(agents, terminated),
             dict.fromkeys(agents, truncated),
             self._infos(info),
@@ -95,10 +98,12 @@ class ParallelMarket(ParallelEnv[str, Observations, Any]):
 
     def _infos(self, info: Info) -> ByAgent:
         shared = {key: info[key].item() for key in self.game.market_info}
-        infos = {agent: shared.copy() for agent in self.possible_agents}
-        for key in self.game.player_info:
-            for own, value in zip(infos.values(), info[key][0].tolist(), strict=True):
-                own[key] = value
+        by_seat = [(key, info[key].tolist()[0]) for key in self.game.player_info]
+        infos = {}
+        for seat, agent in enumerate(self.possible_agents):
+            own = infos[agent] = shared.copy()
+            for key, values in by_seat:
+                own[key] = values[seat]
         return infos
 
 
