@@ -17,6 +17,9 @@ ENV, SEAT, STEPS, SEEDS = "day_ahead_v0", "genco_2", 10_000, 5
 
 
 def best_response_shares() -> None:
+    simulation = Simulation(make_game(ENV))
+    simulation.reset(0)
+    best = simulation.payoffs([[0] * 5], SEAT).max()
     print(f"| {SEAT} against truthful rivals | share of best-response profit, by seed | seconds a seed |")
     print("|---|---|---|")
     for agent in ("ppo", "a2c", "dqn", "sac", "td3"):
@@ -33,7 +36,7 @@ def best_response_shares() -> None:
         game = settings.make_game()
         outcomes = [work_here(Job(settings, game, seeds), np.inf) for seeds in seed_batches(settings)]
         own = [outcome.scores.set_index("agent").loc[SEAT] for outcome in outcomes]
-        shares = ", ".join(f"{row.profit / (row.profit + row.regret):.1%}" for row in own)
+        shares = ", ".join(f"{row.profit / best:.1%}" for row in own)
         print(f"| {agent} | {shares} | {max(outcome.seconds[0] for outcome in outcomes):.1f} |", flush=True)
 
 

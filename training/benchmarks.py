@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import closing
+from itertools import product
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,6 +16,7 @@ from ..envs import Game
 from ..market.files.errors import located
 from ..market.validation import InputError, record
 from .folders import write_csv
+from .ground_truth import action_grid
 from .jobs import Job, seed_batches
 from .manifests import Out, open_folder
 from .progress import track
@@ -28,15 +30,6 @@ from .sweeps import grid_points
 from .workers import Compute, finish
 
 PUBLISHED, TUNED = "roth-erev", "roth-erev tuned"
-
-# The published setting comes first, so it wins a tie. As there, `experimentation` is 1 - `recency`, which
-# makes a propensity a moving average of its action's rewards.
-ROTH_EREV_CANDIDATES = [
-    {"recency": recency, "experimentation": 1 - recency, "alpha": alpha, "beta": beta}
-    for recency in (0.04, 0.005)
-    for alpha in (1.0, 0.1)
-    for beta in (100.0, 1000.0, 10_000.0)
-]
 
 
 @record
@@ -119,6 +112,22 @@ def benchmark(
     return BenchmarkResult(folder, summary, results, ranked_by, notes)
 
 
+def roth_erev_candidates(game: Game[Any], steps: int) -> list[dict[str, float]]:
+    """The settings among which Roth-Erev is tuned. The published one is first, so it wins a tie.
+
+    As published, `experimentation` is 1 - `recency`, which makes a propensity a moving average of its
+    action's rewards. An unplayed action's then fades by `(M*recency - 1)/(M - 1)` a step: 30 times over
+    in the paper's 1,000 steps. The last four fit that fading to this budget and number of actions `M`.
+    """
+    actions = min(len(action_grid(game, seat)) for seat in range(len(game.players)))
+    fitted = [round((min(times / steps, 0.5) * (actions - 1) + 1) / actions, 6) for times in (30, 10)]
+    trials = [*product((0.04, 0.005), (1.0, 0.1), (1e2, 1e3, 1e4)), *product(fitted, [1.0], (1e2, 1e3))]
+    return [
+        {"recency": recency, "experimentation": round(1 - recency, 6), "alpha": alpha, "beta": beta}
+        for recency, alpha, beta in trials
+    ]
+
+
 def _candidates(plan: Benchmark) -> dict[str, list[RunSettings]]:
     """For each learner, the runs among which tuning chooses."""
     shared = {key: value for key, value in vars(plan).items() if key not in ("learners", "tuning_seeds")}
@@ -127,9 +136,10 @@ def _candidates(plan: Benchmark) -> dict[str, list[RunSettings]]:
     published = dataclasses.replace(
         base, options={k: v for k, v in plan.options.items() if k != "continuous"}
     )
+    tunings = roth_erev_candidates(published.make_game(), plan.steps)
     candidates = {
         PUBLISHED: [published],
-        TUNED: [dataclasses.replace(published, agent_settings=each) for each in ROTH_EREV_CANDIDATES],
+        TUNED: [dataclasses.replace(published, agent_settings=each) for each in tunings],
     }
     for learner in plan.learners:
         with located(f"tuning {learner.name}"):

@@ -21,7 +21,7 @@ def _without_run_figures(monkeypatch):
 @pytest.mark.usefixtures("_without_run_figures")
 @pytest.mark.parametrize("env", GAMES)
 def test_every_environment_can_be_benchmarked(env, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(benchmarks, "ROTH_EREV_CANDIDATES", benchmarks.ROTH_EREV_CANDIDATES[:2])
+    monkeypatch.setattr(benchmarks, "roth_erev_candidates", lambda *_: [{}, {"beta": 10}])
     flags = "--agent q-learning --seeds 1 --tuning-seeds 1 --steps 40 --episodes 1 --workers 1 --json"
     assert main(["benchmark", env, *flags.split(), *DEEP, "--out", str(tmp_path)]) == 0
     summary = pd.DataFrame(json.loads(capsys.readouterr().out)["summary"])
@@ -59,6 +59,14 @@ def test_budgets_are_equal_and_tuning_uses_its_own_seeds(tmp_path, capsys):
     assert main(command) == 2
     assert main([*command, "--resume"]) == 0
     assert capsys.readouterr().out == printed
+
+
+def test_roth_erev_is_tuned_from_the_published_setting_and_for_the_budget():
+    game = make_game("day_ahead_v0")
+    short, long = (benchmarks.roth_erev_candidates(game, steps) for steps in (1000, 10_000))
+    assert short[0] == {"recency": 0.04, "experimentation": 0.96, "alpha": 1, "beta": 100}
+    assert short[12] == pytest.approx(short[0], abs=0.001)
+    assert long[12]["recency"] - long[12]["experimentation"] / 99 == pytest.approx(30 / 10_000)
 
 
 @pytest.mark.parametrize(
