@@ -92,7 +92,9 @@ def _localise(
     overruns = starts - day >= pd.Timedelta(seconds=DAY)
     local = starts
     if zone is not None:
-        local = starts.dt.tz_localize(zone, ambiguous=~starts.duplicated().to_numpy(), nonexistent="NaT")
+        local = starts.dt.tz_localize(
+            zone, ambiguous=~starts.duplicated().to_numpy(), nonexistent="NaT"
+        ).copy()
         # Markets number the hours of a short or long day in many ways, but all list them in order.
         for midnight, length, rows in _changeover_days(day, zone):
             if len(rows) == length / step and starts[rows].iloc[-1] == starts[rows].max():

@@ -19,11 +19,3 @@ def write(tmp_path):
 def sample():
     """The text of a file in `samples`."""
     return lambda name: (Path(__file__).parent / "samples" / name).read_text(encoding="utf-8")
-
-
-@pytest.fixture
-def shared_data():
-    folder = Path(__file__).parents[4] / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("needs the reference data in ../shared")
-    return folder

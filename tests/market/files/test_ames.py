@@ -5,6 +5,7 @@ import pytest
 
 from gridbid.market import InputError, Line, load_case
 from gridbid.market.files.errors import FileWarning
+from support import reference_file
 
 
 @pytest.mark.filterwarnings("error")
@@ -61,9 +62,9 @@ def test_faults_are_named(write, sample, old, new, message):
         ("8BusTestCase_8gen", 8, 14, 430),
     ],
 )
-def test_files_that_come_with_ames(shared_data, name, units, linear, first_load):
+def test_files_that_come_with_ames(name, units, linear, first_load):
     with pytest.warns(FileWarning):
-        case = load_case(shared_data / "ames" / f"{name}.dat")
+        case = load_case(reference_file(f"ames/{name}.dat"))
     assert (len(case.generators), case.generators[0].linear, case.lses[0].load[0]) == (
         units,
         linear,

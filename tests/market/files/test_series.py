@@ -10,6 +10,7 @@ from gridbid.market import InputError
 from gridbid.market.files.cells import MAX_ROWS
 from gridbid.market.files.errors import FileWarning
 from gridbid.market.files.series import hourly_days, read_numbers, read_series
+from support import reference_file
 
 START = pd.Timestamp("2024-01-13 22:00")
 CHICAGO = "America/Chicago"
@@ -194,8 +195,8 @@ def test_a_doubtful_header_is_announced(write):
         read_numbers(write("data.csv", "a\nl0\n1\n2\n3\n"))
 
 
-def test_a_year_of_rts_gmlc_load(shared_data):
-    path = shared_data / "load" / "rts-gmlc-hourly-load.csv"
+def test_a_year_of_rts_gmlc_load():
+    path = reference_file("load/rts-gmlc-hourly-load.csv")
     dates, values = hourly_days(read_series(path))
     assert (dates[0], len(dates)) == (pd.Timestamp("2020-01-01"), 366)
     np.testing.assert_allclose(values.reshape(-1, 3), np.loadtxt(path, delimiter=",", skiprows=1)[:, 4:])
