@@ -33,9 +33,9 @@ class PPO(OnPolicyLearner):
 
     algorithm = sb3.PPO
 
-    def arguments(self) -> dict[str, Any]:
+    def _arguments(self) -> dict[str, Any]:
         return {
-            "n_steps": self.rounds,
+            "n_steps": self._rounds,
             "batch_size": self.batch_size,
             "n_epochs": self.epochs,
             "clip_range": self.clip_range,
@@ -56,8 +56,8 @@ class A2C(OnPolicyLearner):
 
     algorithm = sb3.A2C
 
-    def arguments(self) -> dict[str, Any]:
-        return {"n_steps": self.rounds, "gae_lambda": self.gae_lambda, "ent_coef": self.entropy_bonus}
+    def _arguments(self) -> dict[str, Any]:
+        return {"n_steps": self._rounds, "gae_lambda": self.gae_lambda, "ent_coef": self.entropy_bonus}
 
 
 @hyperparameters
@@ -77,8 +77,8 @@ class DQN(OffPolicyLearner):
     algorithm = sb3.DQN
     continuous = False
 
-    def arguments(self) -> dict[str, Any]:
-        return super().arguments() | {
+    def _arguments(self) -> dict[str, Any]:
+        return super()._arguments() | {
             "exploration_fraction": self.exploration,
             "exploration_final_eps": self.final_epsilon,
             "target_update_interval": max(self.target_every, self.runs),
@@ -102,8 +102,8 @@ class SAC(OffPolicyLearner):
     algorithm = sb3.SAC
     continuous = True
 
-    def arguments(self) -> dict[str, Any]:
-        return super().arguments() | {
+    def _arguments(self) -> dict[str, Any]:
+        return super()._arguments() | {
             "ent_coef": f"auto_{self.temperature}",
             "target_entropy": self.target_entropy * self.seat.action_space.shape[0],
             "tau": self.tau,
@@ -123,7 +123,7 @@ class TD3(OffPolicyLearner):
     algorithm = sb3.TD3
     continuous = True
 
-    def arguments(self) -> dict[str, Any]:
+    def _arguments(self) -> dict[str, Any]:
         zeros = np.zeros((self.runs, *self.seat.action_space.shape))
         noise = NormalActionNoise(zeros, zeros + self.noise)
-        return super().arguments() | {"action_noise": noise, "tau": self.tau}
+        return super()._arguments() | {"action_noise": noise, "tau": self.tau}

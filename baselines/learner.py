@@ -52,7 +52,7 @@ class DeepLearner(Agent):
     continuous: ClassVar[bool | None] = None  # which kind of action it needs, if only one will do
     learned: ClassVar[tuple[str, ...]] = ("steps", "first_rewards")
 
-    def arguments(self) -> dict[str, Any]:
+    def _arguments(self) -> dict[str, Any]:
         """The algorithm's own keyword arguments."""
         raise NotImplementedError
 
@@ -76,7 +76,7 @@ class DeepLearner(Agent):
             gamma=seat.discount if self.discount is None else self.discount,
             device="cpu",
             _init_setup_model=False,
-            **self.arguments(),
+            **self._arguments(),
         )
         model.policy_kwargs["net_arch"] = list(self.layers)
         model.observation_space, model.action_space = seat.observation_space, deepcopy(seat.action_space)
@@ -171,7 +171,7 @@ class OnPolicyLearner(DeepLearner):
     learned = (*DeepLearner.learned, "following", "ended")
 
     @property
-    def rounds(self) -> int:
+    def _rounds(self) -> int:
         """The rollout's length in each run."""
         return max(self.rollout // self.runs, 2)
 
@@ -215,7 +215,7 @@ class OffPolicyLearner(DeepLearner):
     batch_size: PositiveInt = 128
     update_every: PositiveInt = 10
 
-    def arguments(self) -> dict[str, Any]:
+    def _arguments(self) -> dict[str, Any]:
         return {"buffer_size": self.memory, "batch_size": self.batch_size, "learning_starts": self.batch_size}
 
     def _explore(self, observation: Array) -> Array:

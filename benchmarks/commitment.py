@@ -1,13 +1,8 @@
-"""A committed day on a MATPOWER case, and a two-settlement step as a ratio to a day-ahead step.
-
-python benchmarks/commitment.py pglib_opf_case24_ieee_rts.m
-"""
+"""A committed day on a MATPOWER case: the one named, or else RTS-24 from the `pglib` extra."""
 
 import sys
 import time
 from dataclasses import replace
-
-from environments import RUNS, seconds_per_step
 
 from gridbid.envs import two_settlement_v0
 from gridbid.envs.calendar import Calendar
@@ -39,18 +34,5 @@ def time_days(path: str) -> None:
         print(f"| {label} | {target:.1%} | {seconds:.1f} | {day.gap:.3%} | {day.cost:,.0f} |", flush=True)
 
 
-def time_steps() -> None:
-    print(f"| rule | ratio to a day-ahead step, {RUNS} runs | 1 run |\n|---|---|---|")
-    for rule in ("none", "buc", "rac"):
-        ratios = [
-            seconds_per_step("two_settlement_v0", runs, rule=rule) / seconds_per_step("day_ahead_v0", runs)
-            for runs in (RUNS, 1)
-        ]
-        print(f"| `{rule}` | {ratios[0]:.2f} | {ratios[1]:.2f} |", flush=True)
-
-
 if __name__ == "__main__":
-    time_steps()
-    for argument in sys.argv[1:]:
-        print()
-        time_days(argument)
+    time_days(sys.argv[1] if len(sys.argv) > 1 else "pglib:case24_ieee_rts")

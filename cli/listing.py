@@ -9,7 +9,7 @@ def list_everything() -> None:
     from ..envs.registry import GAMES, gymnasium_id
     from ..market import built_in_cases, load_case
     from ..studies.catalogue import STUDIES
-    from ..training.lineup import AGENTS
+    from ..training.lineup import AGENTS, DEEP_AGENTS
     from .terminal import print_table
 
     def first_line(thing: object) -> str:
@@ -23,7 +23,7 @@ def list_everything() -> None:
     print_table(
         "Agents",
         ["name", "about"],
-        ({name: first_line(kind) for name, kind in AGENTS.items()} | scripts).items(),
+        ({name: first_line(kind) for name, kind in AGENTS.items()} | DEEP_AGENTS | scripts).items(),
     )
     cases = [
         (case.name, len(case.buses), len(case.generators), case.periods)

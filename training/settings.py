@@ -87,7 +87,12 @@ def pools_runs(agent: object) -> bool:
 def as_json(settings: Any) -> Any:
     """Settings as they come back from a JSON file."""
     fields = dataclasses.asdict(settings) if dataclasses.is_dataclass(settings) else settings  # type: ignore[arg-type]
-    return json.loads(json.dumps(fields, default=str))
+    return json.loads(json.dumps(fields, default=_plain))
+
+
+def _plain(value: Any) -> Any:
+    """Arrays in full, so that the run can be made again; anything else, such as a path, as text."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
 def first_difference(saved: Any, wanted: Any, name: str = "the settings") -> str | None:

@@ -92,7 +92,9 @@ class TwoMarkets:
             self.rule != "none",
             (case.lse_bus, case.generator_bus, case.value_of_lost_load, case.price_floor),
         )
-        return MarketDay(ahead, real, UnitStatus(held, output[:, -1]), Accounts(*accounts), Totals(*totals))
+        return MarketDay(
+            ahead, real, UnitStatus(held, output[:, -1]), _rows(Accounts, accounts), _rows(Totals, totals)
+        )
 
     def _reliability(self, forecast: Orders, before: UnitStatus) -> Plan:
         """Commit on the forecast: only once, if neither runs nor days differ in anything that matters."""
@@ -105,6 +107,10 @@ class TwoMarkets:
         return Plan(
             on.repeat(runs, 0), Outcome._make(each.repeat(runs, 0) for each in outcome), gap.repeat(runs)
         )
+
+
+def _rows(kind: Any, array: Floats) -> Any:
+    return kind._make([array[row] for row in range(len(array))])  # quicker than iterating over an array
 
 
 @inlined
@@ -135,8 +141,8 @@ def _settle(
     units: tuple[Any, ...],
     commits: bool,
     case: tuple[Any, ...],
-) -> tuple[tuple[Floats, ...], tuple[Floats, ...]]:
-    """The fields of `Accounts` and `Totals`. Without commitment, its costs are sunk."""
+) -> tuple[Floats, Floats]:
+    """The fields of `Accounts` and `Totals`, as rows. Without commitment, its costs are sunk."""
     _, _, _, _, ahead_lmp, _, _, _, ahead_fallbacks, ahead_gap = ahead
     supply, demand, load, quantity, real_lmp, _, shed, spill, real_fallbacks, real_gap = real
     on, true_cost, switching, constant, no_load = units
@@ -200,5 +206,4 @@ def _settle(
             (mean_ahead, mean_real, welfare, earnings, uplift, unserved, fallbacks, gap)
         ):
             totals[k, run] = total
-    by_run = totals[0], totals[1], totals[2], totals[3], totals[4], totals[5], totals[6], totals[7]
-    return (surplus, traded, delivered), by_run
+    return accounts, totals

@@ -37,10 +37,10 @@ def read_bytes(path: FilePath) -> bytes:
         try:
             if file.is_dir():
                 raise InputError("this is a folder, not a file")
-            if file.stat().st_size <= MAX_BYTES:
-                # A pipe reports no size, so the read is bounded too.
+            if (size := file.stat().st_size) <= MAX_BYTES:
+                # A pipe reports no size, so its read is bounded instead.
                 with file.open("rb") as stream:
-                    data = stream.read(MAX_BYTES + 1)
+                    data = stream.read(-1 if size else MAX_BYTES + 1)
                 if len(data) <= MAX_BYTES:
                     return data
         except FileNotFoundError:

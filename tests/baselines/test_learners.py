@@ -42,7 +42,7 @@ def test_weights_equal_those_of_the_librarys_own_loop(name, env, monkeypatch):
             match.reset()
         match.step()
 
-    arguments = agent.arguments() | ({} if name in SMALL else {"train_freq": 1})
+    arguments = agent._arguments() | ({} if name in SMALL else {"train_freq": 1})
     if name == "td3":  # the library draws one run's noise at a time
         arguments["action_noise"] = sb3.common.noise.NormalActionNoise(np.zeros(1), np.full(1, agent.noise))
     model = agent.algorithm(

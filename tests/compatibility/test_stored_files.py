@@ -1,0 +1,68 @@
+"""What users stored with a release opens, whole. Never regenerate these: a new format gets a new folder."""
+
+import dataclasses
+import shutil
+import tomllib
+
+import pandas as pd
+import pytest
+
+from gridbid.market import load_case
+from gridbid.market.files.toml import CASE_FORMAT
+from gridbid.training import evaluate, load_run, read_sweep, run
+from gridbid.training.checkpoints import CHECKPOINT_FORMAT
+from gridbid.training.manifests import FOLDER_FORMAT
+from gridbid.training.sweeps import SWEEP_FORMAT
+from support import DATA
+
+STORED = DATA / "stored"
+
+
+def each(pattern):
+    return pytest.mark.parametrize(
+        "path", sorted(STORED.glob(pattern)), ids=lambda path: f"{path.parent.name}/{path.name}"
+    )
+
+
+def test_the_newest_version_of_each_format_is_stored():
+    for version in (CASE_FORMAT, FOLDER_FORMAT, CHECKPOINT_FORMAT, SWEEP_FORMAT):
+        assert (STORED / f"format-{version}").is_dir()
+
+
+def holds(loaded, written):
+    if isinstance(written, dict):
+        return all(holds(loaded[key], value) for key, value in written.items())
+    if isinstance(loaded, tuple):
+        written = written if isinstance(written, list) else [written]
+        return all(holds(*pair) for pair in zip(loaded, written, strict=True))
+    return loaded == written
+
+
+@each("*/case.toml")
+def test_a_case_file_keeps_every_field(path):
+    written = tomllib.loads(path.read_text())
+    del written["format"]
+    assert holds(dataclasses.asdict(load_case(path)), written)
+
+
+@each("*/experiment.toml")
+def test_an_experiment_file_opens(path):
+    plan = read_sweep(path)
+    settings = plan.settings_at({key: values[1] for key, values in plan.grid.items()})
+    assert (settings.env, settings.agent, settings.seeds, settings.steps) == (
+        "day_ahead_v0",
+        "q-learning",
+        5,
+        1000,
+    )
+    assert settings.options == {"case": "ames5", "price_sensitivity": 0.5}
+
+
+@each("*/run-*")
+def test_a_run_folder_resumes_from_its_checkpoint_and_scores_the_same(path, tmp_path):
+    folder = shutil.copytree(path, tmp_path / "run")  # it has no report, so it counts as unfinished
+    resumed = run(load_run(folder).settings, folder, resume=True)
+    for name in ("players", "market", "summary", "scores", "times"):
+        stored = pd.read_parquet(path / f"{name}.parquet")
+        pd.testing.assert_frame_equal(getattr(resumed, name)[stored.columns], stored, rtol=1e-4, atol=1e-4)
+    pd.testing.assert_frame_equal(evaluate(folder)[0], resumed.scores)
