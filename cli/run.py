@@ -17,6 +17,8 @@ from .flags import (
     environment_options,
 )
 
+_MOST_ROWS = 40
+
 
 def run(
     env: str,
@@ -90,7 +92,10 @@ def run(
     )
     with progress_bars():
         result = training.run(chosen, **(work or Work()).arguments())
-    print_frame(f"{agent} on {env}: the last tenth of {steps:,} steps, {seeds:,} seeds", result.summary)
+    summary, title = result.summary, f"{agent} on {env}: the last tenth of {steps:,} steps, {seeds:,} seeds"
+    if len(summary) > _MOST_ROWS:
+        summary, title = summary[summary["who"] == "market"], f"{title}; the players are in summary.csv"
+    print_frame(title, summary)
     if chosen.score:
         print_frame("Scores, as means over seeds", score_summary(result.scores))
     print(f"Report: {result.folder / 'report.html'}")

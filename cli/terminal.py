@@ -45,7 +45,8 @@ class _CompilationNotice(event.Listener):
     def on_start(self, _: Any) -> None:
         if not self.given:
             print(
-                "Compiling for this machine. This takes up to a minute, the first time only.", file=sys.stderr
+                "Compiling for this machine. This takes up to a minute, and the result is kept.",
+                file=sys.stderr,
             )
         self.given = True
 

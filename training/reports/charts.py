@@ -17,7 +17,7 @@ from ...market.arrays import Floats
 
 SEQUENTIAL, DIVERGING = "cividis", "RdBu_r"
 
-_MOST_POINTS = 400
+_MOST_POINTS = 125
 _STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,

@@ -12,10 +12,11 @@ from ...market.arrays import Floats
 from ..results import Curves, score_summary
 from ..scoring import Scorer
 from ..settings import RunSettings, as_json
-from .charts import COLOURS, Chart, drawing, plot_band, thousands
+from .charts import Chart, drawing, plot_band, thousands
 from .page import Block, Heading, Table, write_page
 
 BAND = "Lines are means over seeds; bands hold the middle 80% of seeds."
+_MOST_SHOWN = 5
 
 
 def write_run_report(
@@ -29,15 +30,20 @@ def write_run_report(
     earnings = np.abs(curves.columns["reward"][-curves.final :].mean(axis=(0, 1)))
     if settings.seat is not None:
         earnings[game.seat(settings.seat)] = np.inf
-    shown = np.sort(np.argsort(-earnings, kind="stable")[: len(COLOURS)])
-    by_player = {"reward": game.reward_label, **game.player_info}
-    market = {label: curves.columns[key] for key, label in game.market_info.items()}
+    shown = np.sort(np.argsort(-earnings, kind="stable")[:_MOST_SHOWN])
+    labels = {**game.player_info, **game.market_info}
+    zero = [key for key in labels if not curves.columns[key].any()]
+    by_player = {"reward": game.reward_label} | {
+        key: labels[key] for key in game.player_info if key not in zero
+    }
+    market = {labels[key]: curves.columns[key] for key in game.market_info if key not in zero}
     blocks: list[Block] = [
         f"{settings.seeds:,} seeds of {settings.steps:,} {game.step_name}s. {_seating(settings)} {BAND}",
         Heading("Players"),
         *(_player_chart(game, curves, label, curves.columns[key], shown) for key, label in by_player.items()),
         Heading("Market"),
-        _market_chart(game, curves, market),
+        *([_market_chart(game, curves, market)] if market else []),
+        *([f"Zero throughout: {'; '.join(labels[key] for key in zero)}."] if zero else []),
         Heading("Summary"),
         Table("Means over the last tenth of training.", summary),
     ]
