@@ -16,7 +16,7 @@ from ..market.case import by_period
 from ..market.files.errors import located
 from ..market.files.table_options import TableOptions, for_reader
 from ..market.investment import LoadModel, fit_load_model
-from ..market.investment.expansion import HOURS_A_YEAR, Plan, Schedule, Years, best_plan, clear_years
+from ..market.investment.expansion import HOURS_A_YEAR, Plan, Timetable, Years, best_plan, clear_years
 from ..market.investment.spot import SpotMarket
 from ..market.validation import Share, record
 from .chance import Chance
@@ -93,7 +93,7 @@ class ForwardInvestment(Game[State]):
     def __init__(self, options: Any) -> None:
         self.options, self.horizon = options, options.years
         case = self.case = load_case(options.case)
-        self.schedule = Schedule(options.years, options.lead_time)
+        self.timetable = Timetable(options.years, options.lead_time)
         self.load = _load_model(case, options)
         self.spot = SpotMarket(
             case, options.market != "marginal-cost", options.blackout_price, options.solver
@@ -103,7 +103,7 @@ class ForwardInvestment(Game[State]):
         chosen = names[-1:] if options.strategic is None else options.strategic
         self.units = strategic_seats(chosen, names, labels)
         self._size = self.spot.capacity[self.units]
-        self._most = len(self.schedule.order_years)
+        self._most = len(self.timetable.order_years)
         self._tabulate()
         self.players = tuple(
             Player(
@@ -158,7 +158,7 @@ class ForwardInvestment(Game[State]):
         """The optimum of a lone investor: its `value` is the highest mean return of any policy."""
         if len(self.players) > 1:
             raise InputError("the optimal plan is defined for one investor, but strategic names several")
-        return best_plan(self.rewards[..., 0], self.schedule)
+        return best_plan(self.rewards[..., 0], self.timetable)
 
     def reset(self, chance: Chance) -> State:
         by_player = np.zeros((2, chance.runs, len(self.players)), np.int64)
@@ -167,8 +167,8 @@ class ForwardInvestment(Game[State]):
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
         node = (state.running * self._stride).sum(axis=1), state.year, state.rises
         wanted = (actions if self.discrete else actions[..., 0]) > 0
-        building = state.building + (wanted & self.schedule.is_open(state.year)[:, None])
-        finished = building * ((state.year + 1) % self.schedule.lead_time == 0)[:, None]
+        building = state.building + (wanted & self.timetable.is_open(state.year)[:, None])
+        finished = building * ((state.year + 1) % self.timetable.lead_time == 0)[:, None]
         rises = state.rises + (chance.uniform(0, 1)[:, 0] < 0.5)
         following = State(state.year + 1, rises, state.running + finished, building - finished)
         return Transition(
@@ -181,7 +181,7 @@ class ForwardInvestment(Game[State]):
         seen[..., _RISES] = state.rises[:, None] / self.horizon
         seen[..., _RUNNING] = state.running / self._most
         seen[..., _BUILDING] = state.building
-        seen[..., _OPEN] = self.schedule.is_open(state.year)[:, None]
+        seen[..., _OPEN] = self.timetable.is_open(state.year)[:, None]
         seen[..., _RIVALS_RUNNING] = _rivals_mean(state.running) / self._most
         seen[..., _RIVALS_BUILDING] = _rivals_mean(state.building)
         return seen
@@ -211,7 +211,7 @@ class ForwardInvestment(Game[State]):
             lines.append(
                 f"coming year: mean load {self.years.load[node]:,.0f} MW, spot price "
                 f"{self.years.price[node]:.2f} $/MWh, forward premium {self.years.premium[node]:.2f} $/MWh; "
-                f"orders are {'open' if year in self.schedule.order_years else 'closed'}"
+                f"orders are {'open' if year in self.timetable.order_years else 'closed'}"
             )
         for seat, player in enumerate(self.players):
             running = self._size[seat] * (1 + state.running[0, seat])

@@ -63,9 +63,9 @@ def ranking_blocks() -> list[Block]:
         "the retail rate, to raise its baseline. Learners see their load and their baseline, and value the "
         "future. Truthful providers offer their whole baseline every day. A learner shows what can be "
         "taken, not the most that could be.",
-        "A rule that skips event days stays where a daily bidder left it, so a learner stays out until its "
-        "baseline is high and then bids to hold it there. A BIP lets curtailed hours into the baseline "
-        "instead, which stops that but underpays the truthful.",
+        "A rule that skips event days stays where a daily bidder left it, so days spent out of the market, "
+        "by design or while exploring, can lift a baseline that daily bids then hold. A BIP lets curtailed "
+        "hours into the baseline instead, which stops that but underpays the truthful.",
         Table(
             f"Totals over three providers in the last {LAST_DAYS} of {DAYS:,} days. "
             "Energy is in MWh/day and gains in $/day.",

@@ -38,7 +38,9 @@ def double_counted(game: ForwardInvestment) -> Plan:
     copies = 1 + np.arange(len(position))[:, None, None]
     # The game's own reward has the premium on the position already.
     extra = (game.years.price - truth.linear - truth.quadratic / copies * position) * position
-    return best_plan(game.rewards[..., 0] + HOURS_A_YEAR * extra * game.present_value[:, None], game.schedule)
+    return best_plan(
+        game.rewards[..., 0] + HOURS_A_YEAR * extra * game.present_value[:, None], game.timetable
+    )
 
 
 def plans(**options: Any) -> dict[str, Plan]:

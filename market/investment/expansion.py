@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..arrays import Floats, Ints
+from ..arrays import Flags, Floats, Ints
 from .forward import clear_forward
 from .load_model import LoadModel
 from .spot import SpotMarket
@@ -50,7 +49,7 @@ def clear_years(spot: SpotMarket, load: LoadModel, years: int, copies: Floats, f
 
 
 @dataclass(frozen=True)
-class Schedule:
+class Timetable:
     """A unit may be ordered every `lead_time` years from year 0, if it will run within `years`."""
 
     years: int
@@ -60,41 +59,41 @@ class Schedule:
     def order_years(self) -> range:
         return range(0, self.years - self.lead_time, self.lead_time)
 
-    def is_open(self, year: Ints) -> NDArray[np.bool_]:
+    def is_open(self, year: Ints) -> Flags:
         return (year % self.lead_time == 0) & (year < self.years - self.lead_time)
 
 
 class Plan(NamedTuple):
     value: float  # the expected sum of rewards
-    order: NDArray[np.bool_]  # whether to, by (units running, year, rises)
-    chance: Floats  # of ordering, in each of the schedule's `order_years`
+    order: Flags  # whether to, by (units running, year, rises)
+    chance: Floats  # of ordering, in each of the timetable's `order_years`
 
 
-def best_plan(reward: Floats, schedule: Schedule) -> Plan:
+def best_plan(reward: Floats, timetable: Timetable) -> Plan:
     """Maximise the expected sum of `reward[new units running, year, rises]`. On a tie, do not order."""
     order = np.zeros(reward.shape, bool)
-    value = np.zeros((len(reward), schedule.years + 1))
-    for start in reversed(range(0, schedule.years, schedule.lead_time)):
+    value = np.zeros((len(reward), timetable.years + 1))
+    for start in reversed(range(0, timetable.years, timetable.lead_time)):
         # Rewards until the next order are the same either way; only the value that follows differs.
         waiting, ordering = value, np.concatenate([value[1:], value[-1:]])
-        for year in reversed(range(start, min(start + schedule.lead_time, schedule.years))):
+        for year in reversed(range(start, min(start + timetable.lead_time, timetable.years))):
             waiting, ordering = (
                 reward[:, year, : year + 1] + (later[:, 1:] + later[:, :-1]) / 2
                 for later in (waiting, ordering)
             )
         order[:, start, : start + 1] = ordering > waiting
         value = np.maximum(waiting, ordering)
-    return Plan(float(value[0, 0]), order, _order_chances(order, schedule))
+    return Plan(float(value[0, 0]), order, _order_chances(order, timetable))
 
 
-def _order_chances(order: NDArray[np.bool_], schedule: Schedule) -> Floats:
-    reached = np.zeros((len(order), schedule.years))
+def _order_chances(order: Flags, timetable: Timetable) -> Floats:
+    reached = np.zeros((len(order), timetable.years))
     reached[0, 0] = 1.0
     chances = []
-    for year in schedule.order_years:
+    for year in timetable.order_years:
         ordered = reached * order[:, year]
         chances.append(ordered.sum())
         reached = reached - ordered + np.roll(ordered, 1, axis=0)
-        for _ in range(schedule.lead_time):
+        for _ in range(timetable.lead_time):
             reached = (reached + np.roll(reached, 1, axis=1)) / 2
     return np.array(chances)
