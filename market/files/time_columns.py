@@ -25,6 +25,8 @@ _NAMED_PARTS = {
 _ENDING = re.compile(r"\b(?:(?:hour|time|interval)?end(?:ing|time)?|he)\b")
 _STARTING = re.compile(r"\b(?:(?:hour|time|interval)?(?:start|begin)(?:n?ing|time)?|hb)\b")
 _UTC = re.compile(r"\b(?:utc|gmt)\b(?! ?[-+]?\d)")
+_TIME_WORD = re.compile(r"\b(?:date|datetime|time|timestamp)\b")
+_SERIAL_DATE = re.compile(r"[2-6]\d{4}(?:[.,]\d*)?")  # a spreadsheet's count of days
 _PERIODS_PER_DAY = (24, 48, 96, 288)
 # Markets write HE02 for an hour, and 02X or 2* for the one that is repeated in autumn.
 _HOUR_MARKS = r"^(?i:he) ?|[xX*]$"
@@ -63,7 +65,11 @@ class TimeColumns:
                 if re.fullmatch(f"{_QUALIFIER}(?:{names})", title)
             ]:
                 self._parts.setdefault(parts[0], column)
-            elif re.fullmatch("date|date ?time|time ?stamp", title):
+            elif title == "time" and _mostly(column, lambda cell: cell.isdecimal() and len(cell) < 5):
+                self._parts.setdefault("hour", column)
+            elif re.fullmatch("date|date ?time|time|time ?stamp", title) or (
+                _TIME_WORD.search(title) and _mostly(column, lambda cell: bool(_SERIAL_DATE.fullmatch(cell)))
+            ):
                 # Its cells are not dates that we can read, and reading it will say so.
                 self._dates.append(column)
 

@@ -200,3 +200,13 @@ def test_a_year_of_rts_gmlc_load():
     dates, values = hourly_days(read_series(path))
     assert (dates[0], len(dates)) == (pd.Timestamp("2020-01-01"), 366)
     np.testing.assert_allclose(values.reshape(-1, 3), np.loadtxt(path, delimiter=",", skiprows=1)[:, 4:])
+
+
+@pytest.mark.parametrize("title", ["time", "Local Time"])
+def test_a_spreadsheets_serial_dates_are_never_taken_for_values(write, title):
+    with pytest.raises(InputError, match=r"row 2.*'45304.0' is not a date"):
+        read_numbers(write("data.csv", f"{title},load\n45304.0,7\n45304.0416667,8"))
+
+
+def test_a_time_column_of_hour_numbers_is_not_a_value(write):
+    assert list(read_numbers(write("data.csv", "time,load\n0,7\n1,8")).columns) == ["load"]
