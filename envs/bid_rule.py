@@ -55,7 +55,7 @@ class BidRule:
         self._table = np.ones((len(strategic), max(map(len, self.shares), default=1)))
         for row, shares in zip(self._table, self.shares, strict=True):
             row[: len(shares)] = shares
-        self._seats = np.arange(len(strategic))
+        self._row_starts = self._table.shape[1] * np.arange(len(strategic))
 
         self.true_demand = demand_curves(true_bids(case))
         self._linear, self._slope = bid_lines(case, price, load)
@@ -75,10 +75,10 @@ class BidRule:
 
     def share(self, actions: Actions) -> Floats:
         """The (runs, strategic LSEs) shares behind the actions of all seats."""
-        own = actions[:, : len(self._seats)]
+        own = actions[:, : len(self._strategic)]
         if self.options.continuous:
             return self._low + (self._high - self._low) * unit_interval(own[..., 0])
-        return self._table[self._seats, own]
+        return self._table.take(own + self._row_starts)
 
     def bid(self, share: Floats, forecast: Floats) -> tuple[Floats, Floats]:
         """The demand curves and (runs, periods, LSEs) fixed load that these shares submit."""

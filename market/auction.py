@@ -45,6 +45,7 @@ class Auction:
         self.case, self.solver = case, solver
         self.network = network_of(case)
         self._curve_bus, self._load_bus = np.concatenate([supply_bus, demand_bus]), load_bus
+        self._widths = len(self._curve_bus) + len(case.dc_lines), len(case.buses), len(case.lines)
         self._kernels: dict[bool, Callable[[Days, Ints], int]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -57,7 +58,7 @@ class Auction:
         `stack_curves`. A run or period axis of length one broadcasts.
         """
         days = self._allocate(supply, demand, load)
-        runs, periods = days.lmp.shape[:2]
+        runs, periods, _ = days.lmp.shape
         progress, fallbacks = np.zeros(runs, np.int64), np.zeros(runs, np.int64)
         if self.solver == "highs":
             for run, period in np.ndindex(runs, periods):
@@ -88,10 +89,9 @@ class Auction:
             fits = fits and shape[0] in (1, runs) and shape[1] in (1, periods)
         if not fits:
             raise InputError(f"shapes {offered}, {bid} and {fixed} do not fit this auction")
-        case = self.case
-        by_bus = (runs, periods, len(case.buses))
-        quantity = np.empty((runs, periods, len(self._curve_bus) + len(case.dc_lines)))
-        flow = np.empty((runs, periods, len(case.lines)))
+        quantities, buses, lines = self._widths
+        by_bus = (runs, periods, buses)
+        quantity, flow = np.empty((runs, periods, quantities)), np.empty((runs, periods, lines))
         return Days(
             supply, demand, load, quantity, np.empty(by_bus), flow, np.zeros(by_bus), np.zeros(by_bus)
         )

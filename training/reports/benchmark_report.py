@@ -82,7 +82,7 @@ def write_benchmark_report(
         *notes,
         Heading("Results"),
         Table("Less regret is better.", readable(summary, HEADLINE)),
-        _interval_chart(summary),
+        _interval_chart(summary, game.reward_label),
         Table(
             "Total profit over Nash is a sign of collusion. Welfare loss is against truthful play.",
             readable(summary, MARKET),
@@ -109,7 +109,8 @@ def write_benchmark_report(
     write_page(path, f"Benchmark on {plan.env}", blocks)
 
 
-def _interval_chart(summary: pd.DataFrame) -> Chart:
+def _interval_chart(summary: pd.DataFrame, reward_label: str) -> Chart:
+    unit = reward_label[reward_label.rindex("(") :] if "(" in reward_label else "(units of the reward)"
     names = list(summary["learner"].unique())
     size = (9.5, 1.2 + 0.35 * len(names))
     with drawing("Interquartile means, with 95% intervals.", 1, 2, size=size, sharey=True) as chart:
@@ -118,9 +119,7 @@ def _interval_chart(summary: pd.DataFrame) -> Chart:
                 colour = COLOURS[place % len(COLOURS)]
                 axes.plot([row.low, row.high], [place, place], color=colour, linewidth=2)
                 axes.plot(row.value, place, "o", color=colour)
-            axes.set(
-                xlabel=f"{measure.capitalize()}, in the units of the reward", ylim=(len(names) - 0.5, -0.5)
-            )
+            axes.set(xlabel=f"{measure.capitalize()} {unit}", ylim=(len(names) - 0.5, -0.5))
             axes.set_yticks(range(len(names)), [fill(name, 28) for name in names])
             axes.locator_params(axis="x", nbins=3)
             thousands(axes.xaxis)
