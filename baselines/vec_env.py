@@ -7,9 +7,9 @@ import numpy as np
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
 
 from ..envs import Game
-from ..envs.game import Observations
-from ..envs.match import Match, seat_opponents
-from ..envs.simulation import Simulation
+from ..envs.core.game import Observations, own_info
+from ..envs.core.match import Match, seat_opponents
+from ..envs.core.simulation import Simulation
 
 
 class MarketVecEnv(VecEnv):
@@ -45,7 +45,7 @@ class MarketVecEnv(VecEnv):
     def step_wait(self) -> VecEnvStepReturn:
         step = self.match.step({self.seat: self._actions})
         observation, reward = step.observation[:, self.seat].copy(), step.reward[:, self.seat]
-        own = {key: values[:, self.seat] if values.ndim > 1 else values for key, values in step.info.items()}
+        own = own_info(step.info, self.seat)
         columns: dict[str, Any] = {key: values.tolist() for key, values in (own | {"reward": reward}).items()}
         columns["TimeLimit.truncated"] = [step.truncated] * self.num_envs
         over = step.terminated or step.truncated

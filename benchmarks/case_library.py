@@ -19,10 +19,10 @@ import numpy as np
 from pypower.ppoption import ppoption
 from pypower.rundcopf import rundcopf
 
+from gridbid.base.text import read_text
 from gridbid.market import InputError, clear, load_case
-from gridbid.market.files.load import pglib_cases
-from gridbid.market.files.matlab_script import case_fields
-from gridbid.market.files.text import read_text
+from gridbid.market.cases.load import pglib_cases
+from gridbid.market.cases.matlab_script import case_fields
 
 MAX_BUSES = 3000
 MAX_FILE_BYTES = 3_000_000  # No case within MAX_BUSES is larger.

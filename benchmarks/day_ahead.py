@@ -7,8 +7,8 @@ from peer import ReusedHighs, seconds_each
 
 from gridbid.envs import day_ahead_v0, make_game
 from gridbid.market.kernel.model import LINEAR, QUADRATIC
-from gridbid.training.lineup import lineup
-from gridbid.training.loop import start_match, train
+from gridbid.training.running.lineup import lineup
+from gridbid.training.running.loop import start_match, train
 
 RUNS, DAYS, ROUNDS = 256, 20, 9
 

@@ -8,10 +8,10 @@ import stable_baselines3
 
 from gridbid.baselines import MarketVecEnv
 from gridbid.envs import make_game
-from gridbid.envs.simulation import Simulation
+from gridbid.envs.core.simulation import Simulation
 from gridbid.training import RunSettings, one_step_regret
-from gridbid.training.jobs import Job, seed_batches, work_here
-from gridbid.training.seating import seat_agents
+from gridbid.training.running.jobs import Job, seed_batches, work_here
+from gridbid.training.running.seating import seat_agents
 
 ENV, SEAT, STEPS, SEEDS = "day_ahead_v0", "genco_2", 10_000, 5
 

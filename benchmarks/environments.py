@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from peer import seconds_each
 
-from gridbid.envs.registry import GAMES, make_game
-from gridbid.envs.views.batched import BatchedMarket
+from gridbid.envs.core.registry import GAMES, make_game
+from gridbid.envs.core.views.batched import BatchedMarket
 
 RUNS, STEPS, ROUNDS = 256, 10, 9
 

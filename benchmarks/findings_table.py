@@ -5,7 +5,7 @@ import sys
 from itertools import groupby
 from pathlib import Path
 
-from gridbid.market.formatting import format_cell
+from gridbid.base.formatting import format_cell
 
 
 def main(path: str) -> None:

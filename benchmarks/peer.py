@@ -7,8 +7,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from gridbid.base.arrays import Floats
 from gridbid.market import Case
-from gridbid.market.arrays import Floats
 from gridbid.market.case import column
 from gridbid.market.highs import new_highs, set_hessian
 from gridbid.market.network import network_of

@@ -11,8 +11,8 @@ import pandas as pd
 from peer import seconds_each
 
 from gridbid.envs import make_game
-from gridbid.training.lineup import lineup
-from gridbid.training.loop import start_match, train
+from gridbid.training.running.lineup import lineup
+from gridbid.training.running.loop import start_match, train
 
 
 def training(days: int, runs: int) -> Callable[[], object]:

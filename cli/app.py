@@ -50,7 +50,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command(*bound.args, **bound.kwargs)
         return 0
 
-    from ..market import ClearingError, InputError
+    from ..base.validation import InputError
+    from ..market import ClearingError
     from .terminal import announcing_compilation
 
     try:

@@ -66,19 +66,14 @@ def baseline(
     unit
         What a reading is: mean power, or the energy of its interval.
     """
-    from ..market import InputError
+    from ..base.errors import located
+    from ..base.json_values import json_rows
+    from ..base.validation import InputError
     from ..market.demand_response import baseline_rule
     from ..market.demand_response.event_files import read_days, read_events
     from ..market.demand_response.meter import meter_baselines
-    from ..market.files.errors import located
-    from ..market.files.series import read_series
-    from ..training.reports.baseline_report import (
-        accuracy_table,
-        captions,
-        event_table,
-        write_baseline_report,
-    )
-    from ..training.results import json_rows
+    from ..reports.baselines import accuracy_table, captions, event_table, write_baseline_report
+    from ..tables.series import read_series
     from .terminal import print_frame, print_json
 
     chosen, span = baseline_rule(rule, bip), _span(hours)
@@ -127,7 +122,7 @@ def baseline(
 
 
 def _span(hours: str | None) -> tuple[int, int] | None:
-    from ..market import InputError
+    from ..base.validation import InputError
 
     if hours is None:
         return None
@@ -140,9 +135,9 @@ def _span(hours: str | None) -> tuple[int, int] | None:
 
 
 def _adjustment(kind: Any, **settings: Any) -> Any:
-    from ..market import InputError
+    from ..base.errors import located
+    from ..base.validation import InputError
     from ..market.demand_response import Adjustment
-    from ..market.files.errors import located
 
     given = {name: value for name, value in settings.items() if value is not None}
     if given and kind is None:

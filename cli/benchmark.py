@@ -68,9 +68,9 @@ def benchmark(
         The seeds are consecutive from this one.
     """
     from .. import training
-    from ..training.progress import progress_bars
-    from ..training.reports.benchmark_report import HEADLINE, readable
-    from ..training.results import json_rows
+    from ..base.json_values import json_rows
+    from ..base.progress import progress_bars
+    from ..training.comparing.benchmark_report import HEADLINE, readable
     from .terminal import print_frame, print_json
 
     entries = [(name, False) for name in agent or ([] if shared else _usual_agents())]
@@ -117,7 +117,7 @@ def _usual_agents() -> list[str]:
 
 
 def _by_agent(flag: str, pairs: list[str] | None, names: list[str]) -> dict[str, dict[str, Any]]:
-    from ..market.validation import InputError, check_known
+    from ..base.validation import InputError, check_known
 
     given: dict[str, list[str]] = {name: [] for name in names}
     for pair in pairs or []:

@@ -31,10 +31,10 @@ def correlate(
     by_day
         Correlate within each day as well as over the whole series.
     """
-    from ..market.files.errors import located
-    from ..market.files.series import read_numbers
-    from ..training.reports.correlations import pair_table, write_correlation_report
-    from ..training.results import json_rows
+    from ..base.errors import located
+    from ..base.json_values import json_rows
+    from ..reports.correlations import pair_table, write_correlation_report
+    from ..tables.series import read_numbers
     from .terminal import print_frame, print_json
 
     series = read_numbers(

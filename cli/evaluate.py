@@ -28,8 +28,9 @@ def evaluate(
         The same for its rivals.
     """
     from .. import training
-    from ..training.progress import progress_bars
-    from ..training.results import json_rows, score_summary
+    from ..base.json_values import json_rows
+    from ..base.progress import progress_bars
+    from ..training.storing.results import score_summary
     from .terminal import print_frame, print_json
 
     with progress_bars():

@@ -60,7 +60,7 @@ class Work:
 
 def assignments(flag: str, pairs: list[str] | None) -> dict[str, Any]:
     """KEY=VALUE pairs as a dict. A value is read as in TOML, or else taken as text."""
-    from ..market import InputError
+    from ..base.validation import InputError
 
     values: dict[str, Any] = {}
     for pair in pairs or []:

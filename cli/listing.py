@@ -5,11 +5,11 @@ import inspect
 
 def list_everything() -> None:
     """List the environments, agents, cases and studies."""
-    from ..envs.game import method_of
-    from ..envs.registry import GAMES, gymnasium_id
+    from ..envs.core.game import method_of
+    from ..envs.core.registry import GAMES, gymnasium_id
     from ..market import built_in_cases, load_case
     from ..studies.catalogue import STUDIES
-    from ..training.lineup import AGENTS, DEEP_AGENTS
+    from ..training.running.lineup import AGENTS, DEEP_AGENTS
     from .terminal import print_table
 
     def first_line(thing: object) -> str:

@@ -12,8 +12,8 @@ def reproduce(study: str, /, *, out: Out = None, as_json: AsJson = False) -> Non
         A study from `gridbid list`, or "all".
     """
     from .. import studies
+    from ..base.progress import progress_bars
     from ..studies.findings import findings_table
-    from ..training.progress import progress_bars
     from .terminal import print_frame, print_json
 
     with progress_bars():

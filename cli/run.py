@@ -68,8 +68,8 @@ def run(
         Score the trained agents against ground truth.
     """
     from .. import training
-    from ..training.progress import progress_bars
-    from ..training.results import score_summary
+    from ..base.progress import progress_bars
+    from ..training.storing.results import score_summary
     from .terminal import print_frame
 
     chosen = training.RunSettings(

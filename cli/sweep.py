@@ -14,7 +14,7 @@ def sweep(file: Path, /, *, work: Work | None = None) -> None:
         A TOML file, such as examples/sweep.toml. Any package.module:Class that it names is imported.
     """
     from .. import training
-    from ..training.progress import progress_bars
+    from ..base.progress import progress_bars
     from .terminal import print_frame
 
     plan = training.read_sweep(file)

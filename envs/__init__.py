@@ -10,10 +10,10 @@ from . import (
     retail_pricing_v0,
     two_settlement_v0,
 )
-from .chance import Chance
-from .game import Game, Player, Transition
-from .registry import make_game, register
-from .simulation import Simulation
+from .core.chance import Chance
+from .core.game import Game, Player, Transition
+from .core.registry import make_game, register
+from .core.simulation import Simulation
 
 __all__ = [
     "Chance",

@@ -7,23 +7,33 @@ import numpy as np
 from gymnasium.spaces import Discrete
 from pydantic import Field
 
-from ..market import InputError, load_case
-from ..market.arrays import Floats
+from ..base.arrays import Floats
+from ..base.validation import Finite, InputError, NonNegative, Positive, Share, record
+from ..market import load_case
 from ..market.auction import Solver
 from ..market.case import by_period, column
 from ..market.demand_response.net_benefit import Payment, deduction
 from ..market.investment.capacity import Interruptible, Year, YearMarket
 from ..market.investment.expansion import HOURS_A_YEAR
-from ..market.validation import Finite, NonNegative, Positive, Share, record
-from .calendar import Calendar, CalendarOptions
-from .chance import Chance
-from .game import Actions, Game, Observations, Player, Transition, continuous_actions, squash, unit_interval
-from .generators import Owners
-from .investors import CapacityCost, Growth, Megawatts, cost_by_unit, draw_fleet
+from .core.chance import Chance
+from .core.game import (
+    Actions,
+    Game,
+    Observations,
+    Player,
+    Transition,
+    continuous_actions,
+    squash,
+    unit_interval,
+)
+from .core.registry import register
+from .parts.calendar import Calendar, CalendarOptions
+from .parts.firms import Owners
+from .parts.investors import CapacityCost, Growth, Megawatts, cost_by_unit
+from .parts.profiles import ProfileOptions
+from .parts.representative_days import sample_year
 from .pictures import GREEN
-from .profiles import ProfileOptions
-from .registry import register
-from .representative_days import sample_year
+from .pictures.fleet import draw_fleet
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

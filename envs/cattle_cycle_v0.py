@@ -6,13 +6,13 @@ import numpy as np
 from gymnasium.spaces import Discrete
 from pydantic import Field
 
+from ..base.arrays import Floats
+from ..base.validation import InputError, record
 from ..market import cattle
-from ..market.arrays import Floats
-from ..market.validation import InputError, record
-from .chance import Chance
-from .game import Actions, Game, Observations, Player, Transition, continuous_actions
+from .core.chance import Chance
+from .core.game import Actions, Game, Observations, Player, Transition, continuous_actions
+from .core.registry import register
 from .pictures import BLUE, VERMILION
-from .registry import register
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -4,20 +4,20 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
+from ..base.arrays import Floats, Ints
+from ..base.jit import compiled
+from ..base.validation import Share, record
 from ..market import Bids, clear, load_case
-from ..market.arrays import Floats, Ints
 from ..market.auction import NO_BUSES, NO_CURVES, Auction, Outcome, Solver, stack_curves
-from ..market.jit import compiled
 from ..market.kernel.model import LINEAR, QUADRATIC
 from ..market.orders import bid_lines, demand_curves, dispatch_of, marginal_cost, true_bids
-from ..market.validation import Share, record
-from .calendar import Calendar, CalendarOptions, Day
-from .chance import Chance
-from .game import Actions, Game, Observations, Player, Transition, typical_price
-from .generators import Firms
-from .grid_picture import describe_day, draw_day
-from .offer_rule import OfferOptions
-from .registry import register
+from .core.chance import Chance
+from .core.game import Actions, Game, Observations, Player, Transition, typical_price
+from .core.registry import register
+from .parts.calendar import Calendar, CalendarOptions, Day
+from .parts.firms import Firms
+from .parts.offers import OfferOptions
+from .pictures.grid import describe_day, draw_day
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

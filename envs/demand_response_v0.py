@@ -6,18 +6,17 @@ import numpy as np
 from gymnasium.spaces import Discrete
 from pydantic import Field
 
-from ..market import Case, InputError, load_case
-from ..market.arrays import Floats, Ints
+from ..base.arrays import Floats, Ints
+from ..base.validation import Finite, InputError, NonNegative, Share, record
+from ..market import Case, load_case
 from ..market.auction import Solver
 from ..market.case import Bus
 from ..market.demand_response import Adjustment, baseline_rule, net_benefit_threshold
 from ..market.demand_response.net_benefit import Payment, deduction
 from ..market.demand_response.programme import ReductionMarket, respond
 from ..market.demand_response.rules import AdjustmentKind, BaselineRule, remembering
-from ..market.validation import Finite, NonNegative, Share, record
-from .calendar import Calendar, CalendarOptions, Day
-from .chance import Chance
-from .game import (
+from .core.chance import Chance
+from .core.game import (
     Actions,
     Game,
     Observations,
@@ -28,9 +27,10 @@ from .game import (
     typical_price,
     unit_interval,
 )
+from .core.registry import register
+from .parts.calendar import Calendar, CalendarOptions, Day
+from .parts.provider_loads import LoadOptions, ProviderLoads
 from .pictures import SKY
-from .provider_loads import LoadOptions, ProviderLoads
-from .registry import register
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,21 +9,31 @@ import numpy as np
 from gymnasium.spaces import Discrete
 from pydantic import Field
 
-from ..market import Case, InputError, load_case
-from ..market.arrays import Floats, Ints
+from ..base.arrays import Floats, Ints
+from ..base.errors import located
+from ..base.validation import InputError, Share, record
+from ..market import Case, load_case
 from ..market.auction import Solver
 from ..market.case import by_period
-from ..market.files.errors import located
-from ..market.files.table_options import TableOptions, for_reader
 from ..market.investment import LoadModel, fit_load_model
 from ..market.investment.expansion import HOURS_A_YEAR, Plan, Timetable, Years, best_plan, clear_years
 from ..market.investment.spot import SpotMarket
-from ..market.validation import Share, record
-from .chance import Chance
-from .game import Actions, Game, Observations, Player, Policy, Transition, continuous_actions, strategic_seats
-from .investors import CapacityCost, Growth, Megawatts, cost_by_unit, draw_fleet
+from ..tables.options import TableOptions, for_reader
+from .core.chance import Chance
+from .core.game import (
+    Actions,
+    Game,
+    Observations,
+    Player,
+    Policy,
+    Transition,
+    continuous_actions,
+    strategic_seats,
+)
+from .core.registry import register
+from .parts.investors import CapacityCost, Growth, Megawatts, cost_by_unit
 from .pictures import VERMILION
-from .registry import register
+from .pictures.fleet import draw_fleet
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -258,7 +268,7 @@ def _load_model(case: Case, options: Any) -> LoadModel:
     base = options.base_load or day.mean()
     if options.load_shape is None:
         return LoadModel.around(day * base / day.mean()).growing(options.load_growth, options.growth_noise)
-    from ..market.files.series import hourly_days, read_series  # pandas is slow to import
+    from ..tables.series import hourly_days, read_series  # pandas is slow to import
 
     frame = read_series(options.load_shape, **for_reader(options))
     with located(options.load_shape):

@@ -6,20 +6,20 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from ..market import Bids, Case, InputError, clear, load_case
-from ..market.arrays import Floats, Ints, by_run
+from ..base.arrays import Floats, Ints, by_run
+from ..base.validation import InputError, Share, record
+from ..market import Bids, Case, clear, load_case
 from ..market.auction import Solver
 from ..market.case import HOURS
 from ..market.orders import true_bids
 from ..market.retail.demand import BLISS, USUAL_WEATHER, Demand, LinearDemand, Population, ThermalDemand
 from ..market.retail.loop import RetailDay, RetailMarket
-from ..market.validation import Share, record
-from .calendar import Calendar, CalendarOptions
-from .chance import Chance
-from .game import Actions, Game, Info, Observations, Player, Transition, squash, typical_price
+from .core.chance import Chance
+from .core.game import Actions, Game, Info, Observations, Player, Transition, squash, typical_price
+from .core.registry import register
+from .parts.calendar import Calendar, CalendarOptions
+from .parts.retail_bids import ADAPTIVE, IGNORE_RESPONSE, RetailBidOptions, RetailBidRule
 from .pictures import BLUE, GREEN, MOST_NAMED, VERMILION
-from .registry import register
-from .retail_bids import ADAPTIVE, IGNORE_RESPONSE, RetailBidOptions, RetailBidRule
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

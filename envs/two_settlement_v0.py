@@ -4,31 +4,23 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ..market import Bids, Case, InputError, clear, load_case
-from ..market.arrays import Flags, Floats, Ints
+from ..base.arrays import Flags, Floats, Ints
+from ..base.jit import compiled
+from ..base.validation import InputError, record
+from ..market import Bids, Case, clear, load_case
 from ..market.commitment.fleet import Orders, UnitStatus
 from ..market.commitment.scheduler import SearchOptions
-from ..market.commitment.two_markets import MarketDay, Rule, TwoMarkets
-from ..market.jit import compiled
 from ..market.market_power import ownership
 from ..market.orders import supply_buses
-from ..market.validation import record
-from .bid_rule import BidOptions, BidRule, lse_names
-from .calendar import Calendar, CalendarOptions, Day
-from .chance import Chance
-from .game import (
-    Actions,
-    Game,
-    Observations,
-    Player,
-    Transition,
-    continuous_actions,
-    strategic_seats,
-)
-from .generators import Firms
-from .offer_rule import OfferOptions, OfferRule
-from .registry import register
-from .two_settlement_picture import describe_markets, draw_markets
+from ..market.two_settlement.markets import MarketDay, Rule, TwoMarkets
+from .core.chance import Chance
+from .core.game import Actions, Game, Observations, Player, Transition, continuous_actions, strategic_seats
+from .core.registry import register
+from .parts.bids import BidOptions, BidRule, lse_names
+from .parts.calendar import Calendar, CalendarOptions, Day
+from .parts.firms import Firms
+from .parts.offers import OfferOptions, OfferRule
+from .pictures.two_settlement import describe_markets, draw_markets
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,15 +1,15 @@
 """Cases, clearing and settlement. Nothing here knows about learning."""
 
+from ..base.errors import FileWarning
+from ..base.validation import InputError
 from .case import Case, DcLine, Generator, Line, Lse
+from .cases.load import built_in_cases, load_case
 from .clearing import Clearing, clear
-from .files.errors import FileWarning
-from .files.load import built_in_cases, load_case
 from .highs import ClearingError
 from .market_power import hhi, lerner_index, residual_supply_index
 from .orders import Bids, Offers
 from .settlement import Settlement, settle
-from .two_settlement import settle_twice
-from .validation import InputError
+from .two_settlement.accounts import settle_twice
 
 __all__ = [
     "Bids",

@@ -6,14 +6,14 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Ints, sum_into
+from ..base.arrays import Floats, Ints, sum_into
+from ..base.jit import bind
+from ..base.validation import InputError, check_known
 from .case import Case
 from .highs import ClearingError, clear_period
-from .jit import bind
 from .kernel.days import Days, clear_days
 from .kernel.model import new_model
 from .network import network_of
-from .validation import InputError, check_known
 
 Solver = Literal["kernel", "highs"]
 

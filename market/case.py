@@ -14,8 +14,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from .arrays import Floats, Ints
-from .validation import Count, Finite, InputError, NonNegative, Positive, Share, record
+from ..base.arrays import Floats, Ints
+from ..base.validation import Count, Finite, InputError, NonNegative, Positive, Share, record
 
 HOURS = 24
 

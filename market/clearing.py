@@ -4,7 +4,8 @@ from dataclasses import dataclass, field, fields
 
 import numpy as np
 
-from .arrays import Floats, sum_into
+from ..base.arrays import Floats, sum_into
+from ..base.validation import InputError
 from .auction import Auction, Outcome, Solver
 from .case import Case
 from .orders import (
@@ -17,7 +18,8 @@ from .orders import (
     supply_curves,
     variable_cost,
 )
-from .validation import InputError
+
+_NO_LOAD = 1e-100  # MW; keeps a bus without load from dividing by zero
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +44,10 @@ class Clearing:
         """MW delivered to each LSE. LSEs at one bus share its shedding in proportion to fixed load."""
         exposed = np.maximum(np.broadcast_to(self.bids.fixed, self.sensitive.shape), 0)
         at_bus = sum_into(self.case.lse_bus, exposed, len(self.case.buses))
-        lost = np.minimum(np.divide(self.shed, at_bus, out=np.zeros_like(at_bus), where=at_bus > 0), 1)
-        return self.bids.fixed + self.sensitive - exposed * lost[..., self.case.lse_bus]
+        buses = self.case.lse_bus
+        return (
+            self.bids.fixed + self.sensitive - lost_load(exposed, at_bus[..., buses], self.shed[..., buses])
+        )
 
     @property
     def energy(self) -> Floats:
@@ -57,6 +61,11 @@ class Clearing:
     def congestion(self) -> Floats:
         """The rest of each LMP, in $/MWh by bus."""
         return self.lmp - self.energy[..., None]
+
+
+def lost_load(exposed: Floats, exposed_at_bus: Floats, shed_at_bus: Floats) -> Floats:
+    """An LSE's part of its bus's shedding, by its fixed load. Compiled code calls this on numbers."""
+    return exposed * np.minimum(shed_at_bus / np.maximum(exposed_at_bus, _NO_LOAD), 1.0)
 
 
 def clear(

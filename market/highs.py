@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from .arrays import Floats, Ints, sum_into
+from ..base.arrays import Floats, Ints, sum_into
 from .kernel.model import LINEAR, LOWER, QUADRATIC, UPPER
 from .network import Network
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Floats, Ints, sum_into
+from ..base.arrays import Floats, Ints, sum_into
 from .case import Case
 from .clearing import Clearing
 from .orders import marginal_cost, true_offers

@@ -8,10 +8,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from .arrays import Floats, Ints
+from ..base.arrays import Floats, Ints
+from ..base.validation import InputError
 from .case import Case, column
 from .kernel.grid import BUS, DC_LINE, ELIMINATION, LINE, Grid
-from .validation import InputError
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Ints
+from ..base.arrays import Floats, Ints
+from ..base.validation import InputError
 from .auction import NO_CURVES, stack_curves
 from .case import Case, by_period, column
-from .validation import InputError
 
 LARGEST = 1e9  # beyond this, float64 cannot hold MW or $/MWh to the precision that clearing checks
 _STEP_FIELDS = ("step_from", "step_price")

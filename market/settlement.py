@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats
+from ..base.arrays import Floats
 from .case import DcLine, Line, column
 from .clearing import Clearing
 from .orders import true_offers, variable_cost

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..base.arrays import Floats
 from ..envs.demand_response_v0 import LOAD, OFFERS, DemandResponse, Options
-from ..market.arrays import Floats
-from ..training.lineup import lineup
-from ..training.loop import start_match
-from ..training.reports.charts import Chart, drawing, plot_band
-from ..training.reports.page import Block, Heading, Table
+from ..reports.charts import Chart, drawing, plot_band
+from ..reports.page import Block, Heading, Table
+from ..training.running.lineup import lineup
+from ..training.running.loop import start_match
 from .baseline_inflation_ranking import ranking_blocks
 from .findings import Finding, Result
 

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..base.arrays import Floats
 from ..envs.demand_response_v0 import DemandResponse, Options
-from ..market.arrays import Floats
 from ..market.demand_response import Adjustment
-from ..training.lineup import lineup
-from ..training.loop import start_match, train
-from ..training.reports.charts import Chart, drawing
-from ..training.reports.page import Block, Heading, Table
+from ..reports.charts import Chart, drawing
+from ..reports.page import Block, Heading, Table
+from ..training.running.lineup import lineup
+from ..training.running.loop import start_match, train
 
 SEEDS, DAYS, LAST_DAYS = range(16), 1500, 500
 # A day-long event would leave no earlier hours for an adjustment to use.

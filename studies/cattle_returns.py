@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..base.arrays import Floats
 from ..envs.cattle_cycle_v0 import CattleCycle, Options
 from ..market import cattle
-from ..market.arrays import Floats
-from ..training.lineup import lineup
-from ..training.loop import start_match
-from ..training.reports.charts import Chart, drawing
-from ..training.reports.page import Block, Table
+from ..reports.charts import Chart, drawing
+from ..reports.page import Block, Table
+from ..training.running.lineup import lineup
+from ..training.running.loop import start_match
 from .findings import Finding, Result
 
 RUNS, YEARS, BURN_IN, LAGS = 100, 2000, 30, range(1, 9)

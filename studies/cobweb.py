@@ -10,15 +10,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..envs.game import Info
+from ..base.arrays import Floats
+from ..envs.core.game import Info
 from ..envs.retail_pricing_v0 import Options, RetailPricing
 from ..market import Case, load_case
-from ..market.arrays import Floats
 from ..market.retail.demand import HOURS, USUAL_WEATHER
-from ..training.lineup import lineup
-from ..training.loop import start_match
-from ..training.reports.charts import COLOURS, Chart, drawing
-from ..training.reports.page import Block, Table
+from ..reports.charts import COLOURS, Chart, drawing
+from ..reports.page import Block, Table
+from ..training.running.lineup import lineup
+from ..training.running.loop import start_match
 from .findings import Finding, Result
 
 A, C, D = 14.0, 55.5, 0.25

@@ -4,12 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..base.arrays import Floats
 from ..envs.capacity_investment_v0 import CapacityInvestment, Options
-from ..market.arrays import Floats
-from ..training.lineup import lineup
-from ..training.loop import start_match, train
-from ..training.reports.charts import Chart, drawing, thousands
-from ..training.reports.page import Block, Heading
+from ..reports.charts import Chart, drawing, thousands
+from ..reports.page import Block, Heading
+from ..training.running.lineup import lineup
+from ..training.running.loop import start_match, train
 from .findings import Finding, Result
 
 YEARS, DAYS = 100, 365

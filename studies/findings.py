@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from ..training.reports.page import Block
+from ..reports.page import Block
 
 Verdict = Literal["reproduced", "calibrated", "differs"]
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from ..envs.forward_investment_v0 import ForwardInvestment, Options
 from ..market.investment.expansion import HOURS_A_YEAR, Plan, best_plan
-from ..training.reports.charts import COLOURS, Chart, drawing, thousands
-from ..training.reports.page import Block, Heading, Table
+from ..reports.charts import COLOURS, Chart, drawing, thousands
+from ..reports.page import Block, Heading, Table
 from .findings import Finding, Result
 
 TOLERANCE = 0.05

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import newton
 
+from ..base.arrays import Floats
+from ..base.progress import track
 from ..envs.retail_pricing_v0 import Options, RetailPricing
-from ..market.arrays import Floats
 from ..market.retail.demand import FULL_COMFORT, HOURS, USUAL_WEATHER
-from ..training.lineup import lineup
-from ..training.loop import start_match, train
-from ..training.progress import track
-from ..training.reports.charts import Chart, drawing, thousands
-from ..training.reports.page import Block, Table
+from ..reports.charts import Chart, drawing, thousands
+from ..reports.page import Block, Table
+from ..training.running.lineup import lineup
+from ..training.running.loop import start_match, train
 from .cobweb import one_bus
 from .findings import Finding, Result
 

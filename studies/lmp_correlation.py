@@ -10,15 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..base.arrays import Floats
+from ..base.progress import track
 from ..envs.day_ahead_v0 import DayAhead, Options
-from ..market.arrays import Floats
 from ..market.orders import marginal_cost
-from ..training.lineup import lineup
-from ..training.loop import start_match, train
-from ..training.progress import track
-from ..training.reports.charts import Chart, drawing, thousands
-from ..training.reports.correlations import cross_correlation, draw_ellipses
-from ..training.reports.page import Block, Heading, Table
+from ..reports.charts import Chart, drawing, thousands
+from ..reports.correlations import cross_correlation, draw_ellipses
+from ..reports.page import Block, Heading, Table
+from ..training.running.lineup import lineup
+from ..training.running.loop import start_match, train
 from .findings import Finding, Result
 
 DAYS, PAPER_RUNS, RUNS, SWEEP_RUNS, SURFACE_RUNS, RESAMPLES = 1000, 30, 600, 60, 20, 4000

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..base.arrays import Floats
 from ..envs.retail_pricing_v0 import Options, RetailPricing
-from ..market.arrays import Floats
-from ..training.lineup import lineup
-from ..training.loop import History, start_match, train
-from ..training.reports.charts import Chart, drawing, plot_band
-from ..training.reports.page import Block, Table
+from ..reports.charts import Chart, drawing, plot_band
+from ..reports.page import Block, Table
+from ..training.running.lineup import lineup
+from ..training.running.loop import History, start_match, train
 from .findings import Finding, Result
 
 SEEDS, PAPER_DAYS, DAYS, WINDOW = range(100, 120), 100, 1000, 100

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ..agents.fictitious_play import Ending, find_ending
-from ..envs.simulation import Simulation
+from ..base.arrays import Floats, Ints
+from ..envs.core.simulation import Simulation
 from ..envs.two_settlement_v0 import Options, TwoSettlement
 from ..market import Case, load_case
-from ..market.arrays import Floats, Ints
 from ..market.case import by_period
-from ..training.lineup import lineup
-from ..training.loop import start_match, train
-from ..training.reports.page import Block, Heading, Table
+from ..reports.page import Block, Heading, Table
+from ..training.running.lineup import lineup
+from ..training.running.loop import start_match, train
 from . import lse_withholding_charts as charts
 from .findings import Finding, Result
 from .lse_withholding_charts import RULES

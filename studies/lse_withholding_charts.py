@@ -8,8 +8,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ..market.arrays import Floats
-from ..training.reports.charts import COLOURS, Chart, drawing, thousands
+from ..base.arrays import Floats
+from ..reports.charts import COLOURS, Chart, drawing, thousands
 
 RULES = {"none": "No commitment", "buc": "Bid-based (BUC)", "rac": "Reliability (RAC)"}
 _X, _Y = "LSE 1's bid X (per unit)", "LSE 2's bid Y (per unit)"

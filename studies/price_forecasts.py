@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..base.arrays import Floats
+from ..base.progress import track
+from ..envs.core.simulation import Simulation
 from ..envs.price_forecast_v0 import FIRST_PRICES, METHODS, TRUE_MEAN, Method, Options, PriceForecast
-from ..envs.simulation import Simulation
-from ..market.arrays import Floats
-from ..training.lineup import make_agent
-from ..training.progress import track
-from ..training.reports.charts import COLOURS, Chart, drawing, plot_band
-from ..training.reports.page import Block, Heading, Table
+from ..reports.charts import COLOURS, Chart, drawing, plot_band
+from ..reports.page import Block, Heading, Table
+from ..training.running.lineup import make_agent
 from .findings import Finding, Result
 
 DAYS, WINDOW, AGREEMENT, WRONG_MEAN = 1000, 50, 0.84, 35.0

@@ -9,10 +9,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..market.validation import check_known
-from ..training.folders import fresh_folder, write_text
-from ..training.progress import track
-from ..training.reports.page import Block, Heading, Table, write_page
+from ..base.progress import track
+from ..base.validation import check_known
+from ..base.writing import fresh_folder, write_text
+from ..reports.page import Block, Heading, Table, write_page
 from .catalogue import STUDIES
 from .findings import Finding, Result, findings_table
 

@@ -7,50 +7,81 @@ import pytest
 
 from support import ROOT
 
+BELOW_TRAINING = {"base", "tables", "market", "envs", "agents", "baselines", "reports"}
 MAY_IMPORT = {
-    "market": set(),
+    "base": set(),
     "agents": set(),
-    "envs": {"market"},
-    "baselines": {"market", "envs", "agents"},
-    "training": {"market", "envs", "agents", "baselines"},
-    "studies": {"market", "envs", "agents", "baselines", "training"},
-    "cli": {"market", "envs", "agents", "baselines", "training", "studies"},
+    "tables": {"base"},
+    "market": {"base", "tables"},
+    "envs": {"base", "tables", "market"},
+    "baselines": {"base", "envs", "agents"},
+    "reports": {"base", "market"},
+    "training": BELOW_TRAINING,
+    "studies": BELOW_TRAINING | {"training"},
+    "cli": BELOW_TRAINING | {"training", "studies"},
 }
+# Within a folder: each part may import those of the rows above it, and no other.
+LAYERS = {
+    "envs": [{"core", "pictures"}, {"parts"}],
+    "training": [{"storing", "scoring"}, {"running"}, {"comparing"}],
+}
+ECONOMICS = {"cattle", "commitment", "demand_response", "investment", "retail", "two_settlement"}
 
 
-def imported_by(folder):
-    """The top-level names that a folder's modules import: sibling folders and outside libraries."""
-    for path in (ROOT / folder).rglob("*.py"):
-        package = path.relative_to(ROOT).parts[:-1]
+def imported_by(paths):
+    """What these modules import, as lists of dotted parts; our own modules count from the root."""
+    for path in paths:
+        package = list(path.relative_to(ROOT).parts[:-1])
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
-                yield from (alias.name.split(".")[0] for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and node.level in (0, len(package) + 1):
-                yield from (
-                    [node.module.split(".")[0]] if node.module else (alias.name for alias in node.names)
-                )
+                yield from (alias.name.split(".") for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                start = package[: len(package) + 1 - node.level] if node.level else []
+                module = node.module.split(".") if node.module else []
+                yield from ([*start, *module, alias.name] for alias in node.names)
 
 
 @pytest.mark.parametrize("folder", MAY_IMPORT)
 def test_imports_run_one_way(folder):
-    imported = set(imported_by(folder))
+    imported = {parts[0] for parts in imported_by((ROOT / folder).rglob("*.py"))}
     assert imported & set(MAY_IMPORT) <= MAY_IMPORT[folder] | {folder}
     assert "gridbid" not in imported
     assert folder == "baselines" or not imported & {"torch", "stable_baselines3"}
 
 
+@pytest.mark.parametrize("folder", LAYERS)
+def test_imports_run_one_way_within_a_folder(folder):
+    allowed = set()
+    for layer in LAYERS[folder]:
+        for part in layer:
+            imported = imported_by((ROOT / folder / part).rglob("*.py"))
+            assert {parts[1] for parts in imported if parts[0] == folder} <= allowed | {part}, part
+        allowed |= layer
+    assert allowed == {path.parent.name for path in (ROOT / folder).glob("*/__init__.py")}
+
+
+def test_the_core_of_the_market_knows_no_market_s_economics():
+    core = [path for path in (ROOT / "market").glob("*.py") if path.name != "__init__.py"]
+    imported = imported_by([*core, *(ROOT / "market/kernel").glob("*.py")])
+    assert not {parts[1] for parts in imported if parts[0] == "market"} & ECONOMICS
+
+
+def test_only_environments_stand_at_the_top_of_envs():
+    assert {path.name for path in (ROOT / "envs").glob("*.py") if "_v" not in path.name} == {"__init__.py"}
+
+
 def test_every_package_and_data_file_is_listed():
     setup = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
+    assert set(setup["package-dir"].values()) == {*MAY_IMPORT, "package"}
     files = {
         path
-        for folder in MAY_IMPORT
+        for folder in setup["package-dir"].values()
         for path in (ROOT / folder).rglob("*.*")
         if "__pycache__" not in path.parts
     }
     packages = {path.parent for path in files if path.suffix == ".py"}
-    assert {".".join(["gridbid", *path.relative_to(ROOT).parts]) for path in packages} == set(
-        setup["packages"]
-    )
+    names = {".".join(["gridbid", *path.relative_to(ROOT).parts]) for path in packages}
+    assert {name.removesuffix(".package") for name in names} == set(setup["packages"])
     data = {
         path
         for package in packages

@@ -1,11 +1,11 @@
 """Run agents in environments, score them against ground truth, and record and report what happens."""
 
-from .benchmarks import Benchmark, Learner, benchmark
-from .ground_truth import find_equilibrium, one_step_regret
-from .runs import Run, evaluate, load_run, run
-from .settings import RunSettings
-from .sweeps import Sweep, read_sweep, sweep
-from .workers import Compute
+from .comparing.benchmarks import Benchmark, Learner, benchmark
+from .comparing.sweeps import Sweep, read_sweep, sweep
+from .running.runs import Run, evaluate, load_run, run
+from .running.settings import RunSettings
+from .running.workers import Compute
+from .scoring.ground_truth import find_equilibrium, one_step_regret
 
 __all__ = [
     "Benchmark",

@@ -7,20 +7,10 @@ minimum times of switches within the day; so if it happens to keep them, it is t
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints
+from ...base.arrays import Flags, Floats, Ints
+from ...base.jit import compiled, inlined
 from ..auction import Auction
-from ..jit import compiled, inlined
-from .fleet import (
-    SLACK,
-    Duties,
-    Fleet,
-    Orders,
-    UnitStatus,
-    at,
-    capacity_on,
-    dispatch_cost,
-    switch_off,
-)
+from .fleet import SLACK, Duties, Fleet, Orders, UnitStatus, at, capacity_on, dispatch_cost, switch_off
 
 MOST_UNITS = 10  # that can be switched
 _MOST_NUMBERS = 5_000_000  # bounds the memory of one batch of clearings

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Flags, Floats, Ints
+from ...base.arrays import Flags, Floats, Ints
+from ...base.jit import compiled, inlined, pasted
 from ..case import Case, column
-from ..jit import compiled, inlined, pasted
 from ..kernel.model import LINEAR, LOWER, QUADRATIC, UPPER
 from ..orders import Offers, dispatch_of, variable_cost
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ..arrays import Flags, Floats, Ints, sum_into
+from ...base.arrays import Flags, Floats, Ints, sum_into
 from ..auction import Outcome
 from ..highs import AngleForm, ClearingError, new_highs, side_by_side, solve_quadratic
 from ..kernel.model import LOWER, QUADRATIC, UPPER
@@ -111,7 +111,7 @@ class CommitmentProgram:
         switches, squares = day.periods * fleet.size, day.periods * len(self._curved)
         self._on = len(day.cost) + np.arange(switches)
         self._owners = day.each_period(sparse.eye_array(fleet.size, format="csr")[day.owner])
-        groups = [
+        groups: list[Any] = [
             ([day.matrix, None, None, None], *day.rows),
             *self._range_rows(duties),
             *self._switch_rows(),

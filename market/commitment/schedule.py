@@ -4,13 +4,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..arrays import Flags, Floats
+from ...base.arrays import Flags, Floats
+from ...base.validation import InputError
 from ..auction import Outcome, Solver
 from ..case import Case
 from ..clearing import Clearing, clearing_of, leading_shape
 from ..orders import Bids, Offers, complete, demand_curves, supply_buses, supply_curves, variable_cost
 from ..settlement import Settlement, settle
-from ..validation import InputError
 from .fleet import Fleet, Orders, UnitStatus
 from .scheduler import GAP, TIME_LIMIT, Scheduler, SearchOptions
 
@@ -69,7 +69,12 @@ def uplift(schedule: Schedule, settlement: Settlement | None = None) -> Floats:
             f"the settlement has shape {revenue.shape}, but the schedule has {schedule.on.shape}"
         )
     energy_cost = variable_cost(day.offers, day.dispatch) * schedule.on
-    return np.maximum(schedule.commitment_cost + (energy_cost - revenue).sum(axis=0), 0)
+    return make_whole(schedule.commitment_cost + energy_cost.sum(axis=0), revenue.sum(axis=0))
+
+
+def make_whole(cost: Floats, revenue: Floats) -> Floats:
+    """The uplift on a day's cost and revenue. Compiled code calls this on numbers."""
+    return np.maximum(cost - revenue, 0.0)
 
 
 class _Day:

@@ -7,9 +7,9 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from ..arrays import Flags, Floats, Ints
+from ...base.arrays import Flags, Floats, Ints
+from ...base.validation import Positive, record
 from ..auction import Auction, Outcome, Solver
-from ..validation import Positive, record
 from .enumeration import MOST_UNITS, Enumeration
 from .fleet import Duties, Fleet, Orders, UnitStatus, committed_supply, dispatch_cost
 from .programs import CommitmentProgram, DayProgram

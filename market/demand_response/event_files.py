@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..files.dates import looks_like_date, split_stamp
-from ..files.errors import located
-from ..files.table import Table, cell_error, parse_table, words
-from ..files.text import FilePath, read_bytes
-from ..files.time_columns import TimeColumns
-from ..validation import InputError
+from ...base.errors import located
+from ...base.text import FilePath, read_bytes
+from ...base.validation import InputError
+from ...tables.dates import looks_like_date, split_stamp
+from ...tables.table import Table, cell_error, parse_table, words
+from ...tables.time_columns import TimeColumns
 
 _START, _END = {"start", "starts", "begin", "from"}, {"end", "ends", "stop", "to", "until"}
 

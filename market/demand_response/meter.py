@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..arrays import Flags, Floats, Ints
-from ..files.errors import warn
-from ..files.series import hourly_days
-from ..validation import InputError
+from ...base.arrays import Flags, Floats, Ints
+from ...base.errors import warn
+from ...base.validation import InputError
+from ...tables.series import hourly_days
 from .rules import Adjustment, BaselineRule, baseline_rule, remembering
 
 __all__ = ["Accuracy", "Baselines", "meter_baselines"]

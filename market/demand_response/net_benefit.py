@@ -9,11 +9,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ...base.arrays import Floats, Ints
+from ...base.jit import compiled
+from ...base.validation import InputError
 from ..case import Case
-from ..jit import compiled
 from ..orders import supply_curves, true_offers
-from ..validation import InputError
 
 Payment = Literal["full-lmp", "lmp-minus-retail"]
 

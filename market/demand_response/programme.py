@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, by_run
+from ...base.arrays import Flags, Floats, Ints, by_run
 from ..auction import Auction, Solver, stack_curves
 from ..case import Case
 from ..orders import (

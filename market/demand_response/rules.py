@@ -10,8 +10,8 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from ..arrays import Flags, Floats
-from ..validation import Count, Finite, InputError, NonNegative, record
+from ...base.arrays import Flags, Floats
+from ...base.validation import Count, Finite, InputError, NonNegative, record
 
 AdjustmentKind = Literal["additive", "scaled"]
 Days = Annotated[int, Field(ge=1, le=100)]

@@ -1,1 +1,1 @@
-"""Readers of users' files."""
+"""The table reader under its first name; it is `gridbid.tables`."""

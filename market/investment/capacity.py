@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ..arrays import Floats
+from ...base.arrays import Floats
 from ..auction import NO_BUSES, NO_CURVES, Auction, Solver, stack_curves
 from ..case import Case
 from ..demand_response.net_benefit import FOUND, thresholds

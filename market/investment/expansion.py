@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints
+from ...base.arrays import Flags, Floats, Ints
 from .forward import clear_forward
 from .load_model import LoadModel
 from .spot import SpotMarket

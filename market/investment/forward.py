@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ...base.arrays import Floats
 
 _TINY = 1e-12
 

@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Ints
-from ..validation import InputError
+from ...base.arrays import Floats, Ints
+from ...base.validation import InputError
 
 TREE_MOVE = 0.43  # standard deviations up or down: the normal's 2/3 quantile, as in the paper
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(5)

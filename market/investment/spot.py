@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ...base.arrays import Floats
+from ...base.validation import InputError
 from ..auction import NO_BUSES, NO_CURVES, Auction, Solver, stack_curves
 from ..case import Case, column
 from ..orders import LARGEST
-from ..validation import InputError
 
 
 class Hours(NamedTuple):

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..jit import inlined, inner
+from ...base.arrays import Floats, Ints
+from ...base.jit import inlined, inner
 
 # A status is also the sign that the item's multiplier has at the optimum.
 AT_LOWER, FREE, AT_UPPER = 1.0, 0.0, -1.0

@@ -1,7 +1,7 @@
 """The KKT conditions of a cleared period, from its reported quantities, flows and prices alone."""
 
-from ..arrays import Floats
-from ..jit import inlined
+from ...base.arrays import Floats
+from ...base.jit import inlined
 from .basis import ROWS, dot
 from .grid import Grid
 from .model import Model, first_imbalance, gather

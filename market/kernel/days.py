@@ -4,12 +4,10 @@ A day starts cold, so its result cannot depend on any other. Within it, a period
 set of the one before.
 """
 
-from collections.abc import Callable
-from pathlib import Path
 from typing import NamedTuple
 
-from ..arrays import Floats, Ints
-from ..jit import entry, inlined, pasted, source_digest
+from ...base.arrays import Floats, Ints
+from ...base.jit import entry, inlined, pasted
 from .basis import ROWS
 from .check import satisfies_kkt
 from .grid import Grid, power_flow
@@ -96,29 +94,23 @@ def _clear_period(grid: Grid, model: Model, days: Days, run: int, period: int) -
     return satisfies_kkt(grid, model, lmp, flow)
 
 
-def _entry_point(digest: str) -> Callable[..., int]:
-    def clear_days(grid: Grid, model: Model, days: Days, progress: Ints) -> int:
-        """Clear each run from the period in `progress`, and leave there the first that fails from cold.
+@entry
+def clear_days(grid: Grid, model: Model, days: Days, progress: Ints) -> int:
+    """Clear each run from the period in `progress`, and leave there the first that fails from cold.
 
-        Returns the number of runs that did not reach the end of their day.
-        """
-        digest  # noqa: B018 - part of the cache key, so an edit anywhere in the kernel recompiles it
-        periods, unfinished = days.lmp.shape[1], 0
-        for run in range(len(progress)):
-            period, cold = progress[run], True
-            while period < periods:
-                if cold:
-                    restart(grid, model.program, model.basis, model.layout)
-                _set_period(grid, model, days, run, period, cold)
-                cleared = _clear_period(grid, model, days, run, period)
-                if cold and not cleared:
-                    unfinished += 1
-                    break
-                period, cold = period + cleared, not cleared
-            progress[run] = period
-        return unfinished
-
-    return entry(clear_days)
-
-
-clear_days = _entry_point(source_digest(Path(__file__).parent))
+    Returns the number of runs that did not reach the end of their day.
+    """
+    periods, unfinished = days.lmp.shape[1], 0
+    for run in range(len(progress)):
+        period, cold = progress[run], True
+        while period < periods:
+            if cold:
+                restart(grid, model.program, model.basis, model.layout)
+            _set_period(grid, model, days, run, period, cold)
+            cleared = _clear_period(grid, model, days, run, period)
+            if cold and not cleared:
+                unfinished += 1
+                break
+            period, cold = period + cleared, not cleared
+        progress[run] = period
+    return unfinished

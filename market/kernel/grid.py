@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
-from ..jit import inlined, inner
+from ...base.arrays import Floats
+from ...base.jit import inlined, inner
 
 # `angles` below is a work vector in the factorisation's own order; a slot is a position in it.
 BUS = np.dtype([("injection_slot", "u4"), ("angle_slot", "u4"), ("island", "i8"), ("fixed_load", "f8")])

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..jit import inlined, inner
+from ...base.arrays import Floats, Ints
+from ...base.jit import inlined, inner
 from .basis import AT_LOWER, AT_UPPER, FREE, ROWS, STALE, Basis, Program, dot
 from .grid import Grid, shift_factors
 from .pivoting import Path

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
-from ..jit import inlined, inner, pasted
+from ...base.arrays import Floats
+from ...base.jit import inlined, inner, pasted
 from .basis import AT_LOWER, AT_UPPER, FREE, STALE, Basis, Program, evaluate, factorise, item_count
 
 TOLERANCE = 1e-8  # a slack above -TOLERANCE counts as met, in MW or $/MWh

@@ -6,8 +6,8 @@ and spill come last. Prices: those of a slightly smaller load, which is the pric
 
 import numpy as np
 
-from ..arrays import Floats
-from ..jit import inlined, inner
+from ...base.arrays import Floats
+from ...base.jit import inlined, inner
 from .basis import AT_LOWER, FREE, ROWS, STALE, Basis, Program, dot, item_count
 from .grid import Grid
 from .model import AT_LIMIT, Layout, Model, first_imbalance

@@ -12,8 +12,8 @@ which is carried backwards from the last hour without any grid or iteration.
 
 import numpy as np
 
-from ..arrays import Floats
-from ..jit import compiled, inner
+from ...base.arrays import Floats
+from ...base.jit import compiled, inner
 
 RETENTION, COOLING, GAIN, THRIFT = range(4)  # the columns of `houses`
 

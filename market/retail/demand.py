@@ -9,9 +9,9 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from ..arrays import Floats, by_run
+from ...base.arrays import Floats, by_run
+from ...base.validation import record
 from ..case import HOURS
-from ..validation import record
 from .controller import plan_day
 
 BLISS, USUAL_WEATHER = 70.0, 82.0

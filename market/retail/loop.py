@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, by_run
+from ...base.arrays import Floats, Ints, by_run
 from ..auction import NO_BUSES, NO_CURVES, Auction, Solver, stack_curves
 from ..case import Case
 from ..clearing import clearing_of
 from ..orders import Bids, supply_buses, supply_curves, true_offers
-from ..two_settlement import two_settlement_value
+from ..two_settlement.accounts import two_settlement_value
 from .demand import Demand, LinearDemand, Response
 
 _MOST_ROUNDS, _SETTLED = 200, 1e-3  # the latter in $/MWh

@@ -18,8 +18,8 @@ from gridbid.agents import (
     play,
 )
 from gridbid.envs import make_game
-from gridbid.training.lineup import lineup
-from gridbid.training.loop import start_match, train
+from gridbid.training.running.lineup import lineup
+from gridbid.training.running.loop import start_match, train
 
 PENNIES = np.array([[1, -1], [-1, 1]])
 

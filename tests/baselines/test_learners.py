@@ -3,20 +3,20 @@ import sys
 
 import numpy as np
 import pytest
+import stable_baselines3 as sb3
+import torch
 
-sb3 = pytest.importorskip("stable_baselines3")
-torch = pytest.importorskip("torch")
-
-from gridbid import baselines  # noqa: E402
-from gridbid.agents import RothErev, Seat  # noqa: E402
-from gridbid.baselines.learner import DeepLearner  # noqa: E402
-from gridbid.envs import make_game  # noqa: E402
-from gridbid.envs.match import Match, seat_opponents  # noqa: E402
-from gridbid.envs.simulation import Simulation  # noqa: E402
-from gridbid.market import InputError  # noqa: E402
-from gridbid.training import RunSettings  # noqa: E402
-from gridbid.training.jobs import Job, Store, Training, work_here  # noqa: E402
-from gridbid.training.lineup import DEEP_AGENTS, make_agent  # noqa: E402
+from gridbid import baselines
+from gridbid.agents import RothErev, Seat
+from gridbid.baselines.learner import DeepLearner
+from gridbid.envs import make_game
+from gridbid.envs.core.match import Match, seat_opponents
+from gridbid.envs.core.simulation import Simulation
+from gridbid.market import InputError
+from gridbid.training import RunSettings
+from gridbid.training.running.jobs import Job, Training, work_here
+from gridbid.training.running.lineup import DEEP_AGENTS, make_agent
+from gridbid.training.storing.checkpoints import Store
 
 SMALL = {"ppo": {"rollout": 40, "batch_size": 20, "epochs": 2}, "a2c": {"rollout": 40}}
 REPLAYED = {"batch_size": 16, "memory": 100, "update_every": 4}

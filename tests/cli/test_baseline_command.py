@@ -8,7 +8,7 @@ from cyclopts import App
 from gridbid.cli.baseline import baseline
 from gridbid.market import InputError
 from gridbid.market.demand_response.event_files import read_events
-from support import reference_file
+from support import RTS_LOAD
 
 
 @pytest.fixture(autouse=True)
@@ -93,7 +93,7 @@ def test_unclear_events_are_refused(text, cause):
 
 
 def test_a_year_of_regional_load_against_pandas(capsys):
-    path = reference_file("load/rts-gmlc-hourly-load.csv")
+    path = RTS_LOAD
     run(
         path,
         "--column",

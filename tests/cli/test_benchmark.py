@@ -7,8 +7,10 @@ import pytest
 from scipy import stats
 
 from gridbid.cli import main
-from gridbid.envs.registry import GAMES, make_game
-from gridbid.training import benchmarks, load_run, runs
+from gridbid.envs.core.registry import GAMES, make_game
+from gridbid.training import load_run
+from gridbid.training.comparing import benchmarks
+from gridbid.training.running import runs
 
 DEEP = ["--agent", "ppo"] if importlib.util.find_spec("stable_baselines3") else []
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gridbid.cli import main
-from gridbid.envs.registry import GAMES
+from gridbid.envs.core.registry import GAMES
 from gridbid.studies.catalogue import STUDIES
 
 

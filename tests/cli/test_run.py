@@ -1,4 +1,3 @@
-import importlib.util
 import json
 import subprocess
 import sys
@@ -8,10 +7,6 @@ import pytest
 from gridbid.cli import main
 from gridbid.training import load_run
 from support import ROOT
-
-needs_deep = pytest.mark.skipif(
-    not importlib.util.find_spec("stable_baselines3"), reason="needs the deep extra"
-)
 
 
 def test_a_tabular_run_needs_neither_torch_nor_dask(tmp_path):
@@ -37,7 +32,6 @@ def test_a_users_learner_trains_and_is_evaluated_only_when_named(tmp_path, monke
     assert [row["regret"] < row["profit"] / 3 for row in own] == [True] * 3
 
 
-@needs_deep
 def test_deep_results_are_the_same_with_one_worker_or_two_and_log_losses(tmp_path):
     flags = "run cattle_cycle_v0 --agent a2c --seeds 2 --steps 800 --score --tensorboard --workers"
     for workers in "12":
@@ -50,7 +44,7 @@ def test_deep_results_are_the_same_with_one_worker_or_two_and_log_losses(tmp_pat
 
 def test_a_sweep_keeps_its_files_text_as_text(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "=1+<i>.toml").write_text((ROOT / "market/cases/ames5.toml").read_text())
+    (tmp_path / "=1+<i>.toml").write_text((ROOT / "market/cases/built_in/ames5.toml").read_text())
     lines = [
         "format = 1",
         "env = 'day_ahead_v0'",
@@ -82,7 +76,7 @@ def test_a_sweep_keeps_its_files_text_as_text(tmp_path, monkeypatch, capsys):
         ("--agent no.such:Thing", "No module named 'no'"),
         ("--agent json:JSONDecoder", "no subclass"),
         ("--agent mine.py:", "package.module:Class"),
-        pytest.param("--agent ppo --steps 1001", "a multiple of 20", marks=needs_deep),
+        ("--agent ppo --steps 1001", "a multiple of 20"),
     ],
 )
 def test_bad_input_is_refused_before_a_folder_is_made(flags, message, tmp_path, monkeypatch, capsys):

@@ -1,5 +1,7 @@
 """Programs written against a release keep working. See `support/pins.py`."""
 
+import importlib
+
 import numpy as np
 import pytest
 
@@ -26,3 +28,13 @@ def test_a_seeded_trajectory_is_unchanged(variant, expected):
     found = pins.trajectory(name, kind == "continuous")
     for key, values in expected.items():
         np.testing.assert_allclose(found[key], values, rtol=1e-5, atol=1e-4, err_msg=key)
+
+
+def test_every_released_module_still_imports():
+    for name in pins.pinned("modules"):
+        importlib.import_module(f"gridbid.{name}")
+    from gridbid.market.files.series import read_series
+    from gridbid.market.validation import InputError
+
+    assert read_series is importlib.import_module("gridbid.tables.series").read_series
+    assert InputError is importlib.import_module("gridbid.market").InputError

@@ -1,6 +1,7 @@
 """What users stored with a release opens, whole. Never regenerate these: a new format gets a new folder."""
 
 import dataclasses
+import json
 import shutil
 import tomllib
 
@@ -8,11 +9,21 @@ import pandas as pd
 import pytest
 
 from gridbid.market import load_case
-from gridbid.market.files.toml import CASE_FORMAT
-from gridbid.training import evaluate, load_run, read_sweep, run
-from gridbid.training.checkpoints import CHECKPOINT_FORMAT
-from gridbid.training.manifests import FOLDER_FORMAT
-from gridbid.training.sweeps import SWEEP_FORMAT
+from gridbid.market.cases.toml import CASE_FORMAT
+from gridbid.training import (
+    Benchmark,
+    RunSettings,
+    Sweep,
+    benchmark,
+    evaluate,
+    load_run,
+    read_sweep,
+    run,
+    sweep,
+)
+from gridbid.training.comparing.sweeps import SWEEP_FORMAT
+from gridbid.training.storing.checkpoints import CHECKPOINT_FORMAT
+from gridbid.training.storing.manifests import FOLDER_FORMAT
 from support import DATA
 
 STORED = DATA / "stored"
@@ -66,3 +77,23 @@ def test_a_run_folder_resumes_from_its_checkpoint_and_scores_the_same(path, tmp_
         stored = pd.read_parquet(path / f"{name}.parquet")
         pd.testing.assert_frame_equal(getattr(resumed, name)[stored.columns], stored, rtol=1e-4, atol=1e-4)
     pd.testing.assert_frame_equal(evaluate(folder)[0], resumed.scores)
+
+
+@each("*/unfinished/*")
+def test_unfinished_work_ends_as_it_did_in_the_release_that_began_it(path, tmp_path):
+    folder = shutil.copytree(path, tmp_path / "work")
+    (manifest,) = folder.glob("*.json")
+    fields = json.loads(manifest.read_text())["settings"]
+    if path.name == "case-in-code":
+        fields["options"]["case"] = load_case(fields["options"]["case"])
+    work, plan = {"run": (run, RunSettings), "sweep": (sweep, Sweep), "benchmark": (benchmark, Benchmark)}[
+        manifest.stem
+    ]
+    result = work(plan(**fields), folder, resume=True)
+    expected = sorted(path.glob("expected-*.csv"))
+    assert expected
+    for file in expected:
+        stored, found = pd.read_csv(file), getattr(result, file.stem.removeprefix("expected-"))
+        pd.testing.assert_frame_equal(
+            found[stored.columns], stored, check_dtype=False, check_categorical=False, rtol=1e-5, atol=1e-4
+        )

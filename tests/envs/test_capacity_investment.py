@@ -10,8 +10,8 @@ from gridbid.market import Bids, InputError, Offers, clear, load_case
 from gridbid.market.case import by_period
 from gridbid.market.investment.capacity import Interruptible
 from gridbid.market.settlement import settle
-from gridbid.training.lineup import lineup
-from gridbid.training.loop import start_match, train
+from gridbid.training.running.lineup import lineup
+from gridbid.training.running.loop import start_match, train
 
 CAPACITY = np.array([110.0, 100, 520, 200, 600])
 

@@ -7,9 +7,9 @@ import pytest
 from gridbid.envs import forward_investment_v0
 from gridbid.envs.forward_investment_v0 import ForwardInvestment, Options
 from gridbid.market import InputError, load_case
-from gridbid.training.lineup import lineup
-from gridbid.training.loop import start_match, train
-from support import reference_file
+from gridbid.training.running.lineup import lineup
+from gridbid.training.running.loop import start_match, train
+from support import RTS_LOAD
 
 
 def play(game, agent, runs):
@@ -85,7 +85,7 @@ def test_highs_gives_the_same_value():
 
 
 def test_the_load_model_is_fitted_to_a_real_series():
-    path = reference_file("load/rts-gmlc-hourly-load.csv")
+    path = RTS_LOAD
     game = ForwardInvestment(Options(load_shape=path, load_growth=0.02, growth_noise=0.01))
     load = np.loadtxt(path, delimiter=",", skiprows=1)[:, 4:].sum(axis=1)
     (hours,) = game.load.hours(np.zeros(1, int), np.zeros(1, int))

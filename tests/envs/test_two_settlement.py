@@ -6,7 +6,7 @@ import pytest
 from gridbid.envs import two_settlement_v0
 from gridbid.market import Bids, Case, Generator, InputError, Lse, clear, load_case
 from gridbid.market.commitment import commit, redispatch, uplift
-from gridbid.market.two_settlement import settle_twice
+from gridbid.market.two_settlement.accounts import settle_twice
 from support.commitment import random_system
 
 RULES = ["none", "buc", "rac"]

@@ -25,7 +25,7 @@ from gridbid.market import (
     settle,
 )
 from gridbid.market.auction import NO_BUSES, NO_CURVES, Auction
-from support import DATA, reference_file
+from support import DATA, pglib_file
 
 PGLIB = json.loads((DATA / "pglib-expected.json").read_text())
 
@@ -53,7 +53,7 @@ def test_agrees_with_the_ames_solver(ames5, solver):
 
 @pytest.mark.parametrize("name", PGLIB)
 def test_agrees_with_pypower_on_pglib_grids(name):
-    case = load_case(reference_file(f"pglib/{name}"))
+    case = load_case(pglib_file(name))
     day, expected = clear(case), PGLIB[name]
     assert day.fallbacks == 0
     assert day.cost[0] == pytest.approx(expected["cost"], rel=1e-6)

@@ -1,5 +1,5 @@
+from gridbid.reports.page import Table
 from gridbid.studies import baseline_inflation
-from gridbid.training.reports.page import Table
 
 
 def test_learners_choose_as_published_and_take_more_than_truthful_providers():

@@ -10,13 +10,13 @@ import numpy as np
 
 from gridbid.agents import Agent
 from gridbid.cli.app import app
-from gridbid.envs.registry import GAMES, gymnasium_id
-from gridbid.envs.views.batched import BatchedMarket
-from gridbid.envs.views.multi_agent import ParallelMarket
-from gridbid.envs.views.single_seat import SeatEnv, SeatVectorEnv
+from gridbid.envs.core.registry import GAMES, gymnasium_id
+from gridbid.envs.core.views.batched import BatchedMarket
+from gridbid.envs.core.views.multi_agent import ParallelMarket
+from gridbid.envs.core.views.single_seat import SeatEnv, SeatVectorEnv
 from gridbid.market import built_in_cases
 from gridbid.studies.catalogue import STUDIES
-from gridbid.training.lineup import AGENTS, DEEP_AGENTS
+from gridbid.training.running.lineup import AGENTS, DEEP_AGENTS
 from support import DATA
 
 FOLDER = DATA / "pinned"

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from gridbid.base.errors import FileWarning
 from gridbid.market import InputError
 from gridbid.market.demand_response import Adjustment, HighXOfY, RollingAverage, baseline_rule
 from gridbid.market.demand_response.meter import meter_baselines
-from gridbid.market.files.errors import FileWarning
 
 RULES = ["90-10", "10-of-10", "high-4-of-5", "high-5-of-10"]
 

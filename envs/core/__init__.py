@@ -1,0 +1,1 @@
+"""What makes any game an environment: its interface, luck, clock, views and registry."""

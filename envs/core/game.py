@@ -1,0 +1,180 @@
+"""A market as a game: one set of batched dynamics, from which every view is made."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
+
+import numpy as np
+from gymnasium.spaces import Box, Discrete
+from numpy.typing import NDArray
+
+from ...base.arrays import Floats
+from ...base.validation import InputError, unknown
+from .chance import Chance
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Actions = NDArray[Any]  # (runs, players) integers, or (runs, players, k) floats from -1 to 1
+Observations = NDArray[np.float32]
+Info = dict[str, Floats]
+Policy = Callable[
+    [int, Observations], Actions
+]  # a player's index and its (runs, n) observations -> its actions
+State = TypeVar("State", bound=tuple[Any, ...])  # a NamedTuple of arrays that lead with the run axis
+
+_RUNS_AT_ONCE = 1024  # bounds the memory of counterfactuals
+
+
+@dataclass(frozen=True)
+class Player:
+    """One seat of a game. A learner that cares about scale sees `(reward - reward_base) / reward_scale`."""
+
+    name: str  # as in "genco_2"
+    label: str  # the case's own name, as in "GenCo 3"
+    action_space: Discrete | Box
+    reward_scale: float  # about the most that one step can pay over `reward_base`
+    reward_base: float = 0.0
+    truthful_action: int = 0  # if actions are discrete
+
+
+class Transition(NamedTuple):
+    state: Any
+    reward: Floats  # (runs, players)
+    info: Info
+
+
+class Game(ABC, Generic[State]):
+    """Subclass this to add a market. Methods are pure: they change neither the game nor their arguments.
+
+    Players share one observation length, and are either all discrete or all continuous with one length.
+    All runs of a batch begin and end their episodes together.
+    """
+
+    name: ClassVar[str]  # as in "day_ahead_v0"
+    Options: ClassVar[type]  # a `record` of the keyword options; the constructor takes an instance
+    step_name: ClassVar[str] = "day"
+    reward_label: ClassVar[str]  # with its unit
+    # The keys of `info`, each with a label and unit: (runs, players) arrays, then (runs,) arrays.
+    player_info: ClassVar[Mapping[str, str]]
+    market_info: ClassVar[Mapping[str, str]]
+
+    # Scripted players. Each is a method like `truthful`, with underscores for the name's hyphens.
+    scripts: ClassVar[tuple[str, ...]] = ("truthful",)
+
+    options: Any
+    players: tuple[Player, ...]
+    observation_size: int
+    horizon: int = 1000  # the default `max_cycles`
+    terminates: bool = False  # whether the game really ends at `horizon`
+    discount: float = 0.0  # for learners; 0 where an action changes no later reward
+    # For tabular learners: observation index -> bin edges. With none, the game has one state.
+    state_bins: Mapping[int, Sequence[float]] = {}
+
+    @abstractmethod
+    def __init__(self, options: Any) -> None: ...
+
+    @abstractmethod
+    def reset(self, chance: Chance) -> State: ...
+
+    @abstractmethod
+    def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
+        """Play one step with actions that are known to be valid."""
+
+    @abstractmethod
+    def observe(self, state: State) -> Observations:
+        """What each player could know: a new (runs, players, observation_size) array from -1 to 1."""
+
+    @abstractmethod
+    def truthful(self, player: int, observation: Observations) -> Actions:
+        """Does not game the market."""
+
+    def policies(self) -> dict[str, Policy]:
+        """Scripted players, by the name under which they play as agents and opponents."""
+        return {name: getattr(self, method_of(name)) for name in self.scripts}
+
+    def describe(self, state: State) -> str:
+        """The first run as text, which `render` puts above the rewards."""
+        return ""
+
+    def draw(self, state: State, figure: "Figure") -> None:
+        """Picture the first run."""
+        axes = figure.subplots()
+        image = axes.imshow(self.observe(state)[0], vmin=-1, vmax=1, cmap="PuOr_r", aspect="auto")
+        axes.set(xlabel="Observation index", ylabel="Player")
+        figure.colorbar(image, label="Observation, normalised")
+
+    def payoffs(
+        self, state: State, actions: Actions, chance: Chance, player: int, candidates: Actions
+    ) -> Floats:
+        """The (runs, candidates) rewards that `player` would get from each candidate, all else equal."""
+        runs, choices = np.divmod(np.arange(chance.runs * len(candidates)), len(candidates))
+        rewards = np.empty(len(runs))
+        for start in range(0, len(runs), _RUNS_AT_ONCE):
+            part = slice(start, start + _RUNS_AT_ONCE)
+            rows = runs[part]
+            trial = actions[rows]
+            trial[:, player] = candidates[choices[part]]
+            copies = type(state)(*(field[rows] for field in state))
+            rewards[part] = self.step(copies, trial, chance._replace(seeds=chance.seeds[rows])).reward[
+                :, player
+            ]
+        return rewards.reshape(chance.runs, len(candidates))
+
+    @cached_property
+    def observation_space(self) -> Box:
+        return Box(-1.0, 1.0, (self.observation_size,), np.float32)
+
+    @cached_property
+    def discrete(self) -> bool:
+        return isinstance(self.players[0].action_space, Discrete)
+
+    def seat(self, who: str | int) -> int:
+        return seat_of(
+            who, [player.name for player in self.players], [player.label for player in self.players]
+        )
+
+
+def own_info(info: Info, seat: int) -> Info:
+    """One seat's entries and the market's, each by run."""
+    return {key: values[:, seat] if values.ndim > 1 else values for key, values in info.items()}
+
+
+def method_of(script: str) -> str:
+    return script.replace("-", "_")
+
+
+def seat_of(who: str | int, names: Sequence[str], labels: Sequence[str]) -> int:
+    """The index of a player given by name, by label or by index."""
+    for known in (names, labels, range(len(names))):
+        if who in known:
+            return known.index(who)  # type: ignore[arg-type]
+    raise unknown("player", who, names)
+
+
+def strategic_seats(asked: Sequence[str | int], names: Sequence[str], labels: Sequence[str]) -> list[int]:
+    """The indices, in order, of the participants that the option `strategic` names."""
+    if not asked:
+        raise InputError("strategic must name at least one participant")
+    return sorted({seat_of(who, names, labels) for who in asked})
+
+
+def continuous_actions(count: int) -> Box:
+    return Box(-1.0, 1.0, (count,), np.float32)
+
+
+def unit_interval(actions: Actions) -> Floats:
+    """Continuous actions mapped to the range 0 to 1."""
+    return (actions + 1.0) / 2.0
+
+
+def typical_price(lmp: Floats) -> float:
+    """A scale for observing prices like these."""
+    return max(float(np.median(np.abs(lmp))), 1.0)
+
+
+def squash(values: Floats, scale: Floats | float) -> Floats:
+    """Any number into (-1, 1), keeping its sign and order; `scale` maps to one half."""
+    return values / (np.abs(values) + scale)

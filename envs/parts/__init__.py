@@ -1,0 +1,1 @@
+"""What games are built from: calendars, offers, bids and firms."""

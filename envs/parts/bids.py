@@ -1,0 +1,121 @@
+"""How an LSE's action becomes a day-ahead bid.
+
+An action is a share of the LSE's forecast load. A plain bid is that quantity at any price. A sloped bid
+(Zhao 2011, Table 6.2) is fixed up to the lesser of that quantity and the forecast, and follows a demand
+curve from there to the greater.
+"""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import numpy as np
+from gymnasium.spaces import Discrete
+from pydantic import Field
+
+from ...base.arrays import Floats, Ints
+from ...base.jit import compiled
+from ...base.validation import Share, record
+from ...market import Case
+from ...market.auction import stack_curves
+from ...market.orders import bid_lines, demand_curves, true_bids
+from ..core.game import Actions, seat_of, unit_interval
+
+# The lowest and highest share, which must take in 1, and the number of discrete actions.
+Grid = tuple[Share, Annotated[float, Field(ge=1, le=10)], Annotated[int, Field(ge=2, le=10_000)]]
+
+_DEFAULT_GRID = (0.5, 1.5, 21)
+_ZHAO_GRIDS = {"LSE 1": (0.5 / 2.6, 1.0, 43), "LSE 2": (1.0, 2.0, 31)}
+
+
+@record
+class BidOptions:
+    continuous: bool = False
+    bid_grid: Grid | dict[str | int, Grid] | None = None
+    sloped: bool = False
+
+
+def lse_names(case: Case) -> tuple[list[str], list[str]]:
+    """The agent name and the case's own name of each LSE."""
+    return [f"lse_{index}" for index in range(len(case.lses))], [lse.name for lse in case.lses]
+
+
+class BidRule:
+    """The first seats of a game are the `strategic` LSEs; the other LSEs bid their forecast.
+
+    `load` and `price` are each LSE's in a typical day, (periods, LSEs).
+    """
+
+    def __init__(
+        self, case: Case, options: BidOptions, strategic: Sequence[int], load: Floats, price: Floats
+    ) -> None:
+        self.options, self._strategic = options, np.array(strategic, np.int64)
+        grids = _grids(case, options)
+        self.shares = [_levels(*grids[lse]) for lse in strategic]  # of each seat's discrete actions
+        self._low, self._high = (np.array([grids[lse][end] for lse in strategic]) for end in (0, 1))
+        self._table = np.ones((len(strategic), max(map(len, self.shares), default=1)))
+        for row, shares in zip(self._table, self.shares, strict=True):
+            row[: len(shares)] = shares
+        self._row_starts = self._table.shape[1] * np.arange(len(strategic))
+
+        self.true_demand = demand_curves(true_bids(case))
+        self._linear, self._slope = bid_lines(case, price, load)
+        self.demand_bus = case.lse_bus[: self.true_demand.shape[3]]
+        self.bid_bus = np.concatenate([self.demand_bus, case.lse_bus]) if options.sloped else self.demand_bus
+
+    def action_space(self, seat: int) -> Discrete:
+        return Discrete(len(self.shares[seat]))
+
+    def truthful_index(self, seat: int) -> int:
+        return int(np.argmax(self.shares[seat] == 1))
+
+    def truthful_level(self, seat: int) -> float:
+        """The continuous action that bids the forecast."""
+        width = self._high[seat] - self._low[seat]
+        return float(2 * (1 - self._low[seat]) / width - 1) if width else 0.0
+
+    def share(self, actions: Actions) -> Floats:
+        """The (runs, strategic LSEs) shares behind the actions of all seats."""
+        own = actions[:, : len(self._strategic)]
+        if self.options.continuous:
+            return self._low + (self._high - self._low) * unit_interval(own[..., 0])
+        return self._table.take(own + self._row_starts)
+
+    def bid(self, share: Floats, forecast: Floats) -> tuple[Floats, Floats]:
+        """The demand curves and (runs, periods, LSEs) fixed load that these shares submit."""
+        quantity = _scale(forecast, share, self._strategic)
+        if not self.options.sloped:
+            return self.true_demand, quantity
+        curves = stack_curves(self._linear, self._slope, -np.abs(quantity - forecast), 0.0)
+        own = np.broadcast_to(self.true_demand, (*curves.shape[:3], self.true_demand.shape[3]))
+        return np.concatenate([own, curves], axis=-1), np.minimum(quantity, forecast)
+
+
+def _grids(case: Case, options: BidOptions) -> list[Grid]:
+    given = options.bid_grid
+    if isinstance(given, tuple):
+        return [given] * len(case.lses)
+    defaults = _ZHAO_GRIDS if case.name == "zhao4" else {}
+    grids = [defaults.get(lse.name, _DEFAULT_GRID) for lse in case.lses]
+    for who, grid in (given or {}).items():
+        grids[seat_of(who, *lse_names(case))] = grid
+    return grids
+
+
+def _levels(low: float, high: float, count: int) -> Floats:
+    """Equal steps, of which the nearest to 1 is moved there, so that one action is truthful."""
+    shares = np.linspace(low, high, count)
+    shares[np.abs(shares - 1).argmin()] = 1
+    return shares
+
+
+@compiled
+def _scale(forecast: Floats, share: Floats, strategic: Ints) -> Floats:
+    runs, (_, periods, lses) = len(share), forecast.shape
+    quantity = np.empty((runs, periods, lses))
+    for run in range(runs):
+        for period in range(periods):
+            for lse in range(lses):
+                quantity[run, period, lse] = forecast[min(run, len(forecast) - 1), period, lse]
+            for seat, lse in enumerate(strategic):
+                quantity[run, period, lse] *= share[run, seat]
+    return quantity

@@ -1,0 +1,185 @@
+"""How a generator's action becomes an offer.
+
+An action sets mark-ups `m`, each of which turns a true cost `c` into the price `c/(1 - m)`, and a share
+of the unit's range to withhold. A straight offer has two mark-ups, one for each end of the range (the
+AMES rule). A step offer has one for each of its equal blocks.
+"""
+
+import itertools
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+from gymnasium.spaces import Box, Discrete
+from pydantic import Field
+
+from ...base.arrays import Flags, Floats
+from ...base.validation import Finite, InputError, Share, record
+from ...market import Case, Offers
+from ...market.case import column
+from ...market.kernel.model import LINEAR, LOWER, QUADRATIC, UPPER
+from ...market.orders import marginal_cost, supply_curves, true_offers, variable_cost, with_steps
+from ..core.game import Actions, continuous_actions, unit_interval
+
+_LEAST_RISE = 0.001  # $/MWh between the two ends of a marked-up straight offer, as in AMES
+_MOST_ACTIONS = 10_000
+
+
+@record
+class OfferOptions:
+    continuous: bool = False
+    max_markup: Annotated[float, Field(ge=0, lt=1)] = 0.75
+    markup_levels: Annotated[int, Field(ge=1, le=100)] = 10
+    max_withholding: Share = 0.0
+    withholding_levels: Annotated[int, Field(ge=2, le=100)] = 3
+    offer_steps: Annotated[int, Field(ge=1, le=50)] | None = None
+    price_cap: Finite | None = None
+
+
+class OfferRule:
+    """A strategy is a (..., generators, k) array: the mark-ups, then the share withheld."""
+
+    def __init__(self, case: Case, options: OfferOptions, strategic: Flags | None = None) -> None:
+        """Generators that are not `strategic` offer their true curves, whatever the strategy."""
+        self.options = options
+        truth = true_offers(case)
+        self.truth = replace(
+            truth, capacity=column(case.generators, "capacity"), minimum=column(case.generators, "minimum")
+        )
+        self._markups = options.offer_steps or 2
+        self._strategic = np.ones(len(case.generators), bool) if strategic is None else strategic
+        self.grid = self._grid()
+
+    def action_space(self) -> Discrete | Box:
+        if self.options.continuous:
+            return continuous_actions(self._markups + (self.options.max_withholding > 0))
+        return Discrete(len(self.grid))
+
+    def truthful(self, runs: int) -> Actions:
+        if self.options.continuous:
+            return np.full((runs, *(self.action_space().shape or ())), -1.0)
+        return np.zeros(runs, dtype=np.int64)
+
+    def strategy(self, actions: Actions) -> Floats:
+        """The strategy behind each action, along a new last axis if they are discrete."""
+        if not self.options.continuous:
+            return self.grid[actions]
+        strategy = np.zeros((*actions.shape[:-1], self._markups + 1))
+        strategy[..., : actions.shape[-1]] = unit_interval(actions)
+        return strategy * np.append(
+            np.full(self._markups, self.options.max_markup), self.options.max_withholding
+        )
+
+    def offers(self, strategy: Floats) -> Offers:
+        """The (runs, 1, generators) offers of a (runs, generators, k) strategy, at full availability."""
+        strategy = strategy * self._strategic[:, None]
+        markups, withheld = strategy[:, None, :, :-1], strategy[:, None, :, -1]
+        capacity = self.truth.capacity - withheld * (self.truth.capacity - self.truth.minimum)
+        if not self.options.offer_steps:
+            return self._straight(markups, capacity)
+        blocks = self._steps(markups, capacity)
+        return blocks if self._strategic.all() else _either(self._strategic, blocks, self.truth)
+
+    def curves(self, offers: Offers, available: Floats | None = None) -> Floats:
+        """Offers as curves for the auction, cut at the MW available and where they cross the price cap."""
+        if available is not None:
+            capacity = np.minimum(offers.capacity, available)
+            offers = replace(offers, capacity=capacity, minimum=np.minimum(offers.minimum, capacity))
+        curves = supply_curves(offers)
+        if self.options.price_cap is not None:
+            room, slope = self.options.price_cap - curves[:, :, LINEAR], 2 * curves[:, :, QUADRATIC]
+            crossing = np.divide(room, slope, out=np.where(room >= 0, np.inf, -np.inf), where=slope > 0)
+            # The cap is on selling: it must not make a unit that can buy do so.
+            buys = np.resize(self.truth.capacity <= 0, curves.shape[3])
+            least = np.maximum(curves[:, :, LOWER], np.where(buys, np.inf, 0))
+            curves[:, :, UPPER] = np.minimum(np.maximum(crossing, least), curves[:, :, UPPER])
+        return curves
+
+    def markup(self, offers: Offers) -> Floats:
+        """The share of each offer's mean price that is above true cost: (runs, generators)."""
+        offered, true = (
+            variable_cost(each, offers.capacity) - variable_cost(each, offers.minimum)
+            for each in (offers, self.truth)
+        )
+        return np.divide(offered - true, np.abs(offered), out=np.zeros_like(offered), where=offered != 0)[
+            :, 0
+        ]
+
+    def dearest_price(self) -> Floats:
+        """Each generator's highest possible offer price."""
+        strategy = np.append(np.full(self._markups, self.options.max_markup), 0.0)
+        offers = self.offers(np.tile(strategy, (1, len(self.truth.capacity), 1)))
+        cap = np.inf if self.options.price_cap is None else self.options.price_cap
+        return np.minimum(marginal_cost(offers, offers.capacity)[0, 0], cap)
+
+    def _grid(self) -> Floats:
+        options = self.options
+        markups = np.linspace(0, options.max_markup, options.markup_levels)
+        withheld = np.linspace(
+            0, options.max_withholding, options.withholding_levels if options.max_withholding else 1
+        )
+        if (count := len(withheld) * len(markups) ** 2) > _MOST_ACTIONS:
+            raise InputError(
+                f"these levels make {count:,} actions; the limit is {_MOST_ACTIONS:,} (try continuous=True)"
+            )
+        return np.array(
+            [
+                [*np.linspace(lower, upper, self._markups), share]
+                for share, lower, upper in itertools.product(
+                    withheld, markups, markups if self._markups > 1 else [0]
+                )
+            ]
+        )
+
+    def _straight(self, markups: Floats, capacity: Floats) -> Offers:
+        truth, width = self.truth, capacity - self.truth.minimum
+        first, last = marginal_cost(truth, truth.minimum), marginal_cost(truth, capacity)
+        start = _marked_up(first, markups[..., 0])
+        top = np.where((start >= last) & markups.any(axis=-1), start + _LEAST_RISE, last)
+        # The straight line is added to the true curve, which may have steps of its own.
+        rise = (_marked_up(top, markups[..., 1]) - last) - (start - first)
+        tilt = np.maximum(
+            np.divide(rise, width, out=np.zeros_like(rise), where=width > 0), -2 * truth.quadratic
+        )
+        lift = start - first - tilt * truth.minimum
+        return replace(
+            truth,
+            linear=truth.linear + lift,
+            quadratic=truth.quadratic + tilt / 2,
+            capacity=capacity,
+            step_price=truth.step_price + lift[..., None],
+        )
+
+    def _steps(self, markups: Floats, capacity: Floats) -> Offers:
+        truth = self.truth
+        edges = np.linspace(truth.minimum, capacity, self._markups + 1)
+        width = edges[1] - edges[0]
+        cost = np.broadcast_to(marginal_cost(truth, truth.minimum), edges[1:].shape).copy()
+        np.divide(np.diff(variable_cost(truth, edges), axis=0), width, out=cost, where=width > 0)
+        prices = np.maximum.accumulate(_marked_up(np.moveaxis(cost, 0, -1), markups), axis=-1)
+        return replace(
+            truth,
+            linear=prices[..., 0],
+            quadratic=np.zeros_like(truth.quadratic),
+            capacity=capacity,
+            step_from=np.moveaxis(edges[1:-1], 0, -1),
+            step_price=prices[..., 1:],
+        )
+
+
+def _either(chosen: Flags, first: Offers, second: Offers) -> Offers:
+    """`first`, with the prices of `second` for the generators that are not `chosen`."""
+    count = max(first.step_price.shape[-1], second.step_price.shape[-1])
+    first, second = with_steps(first, count), with_steps(second, count)
+    return replace(
+        first,
+        linear=np.where(chosen, first.linear, second.linear),
+        quadratic=np.where(chosen, first.quadratic, second.quadratic),
+        step_from=np.where(chosen[:, None], first.step_from, second.step_from),
+        step_price=np.where(chosen[:, None], first.step_price, second.step_price),
+    )
+
+
+def _marked_up(cost: Floats, markup: Floats) -> Floats:
+    """`cost/(1 - markup)`, written so that a negative cost rises too."""
+    return cost + np.abs(cost) * markup / (1 - markup)

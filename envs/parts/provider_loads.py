@@ -1,0 +1,86 @@
+"""What demand-response providers would use if nobody paid them: a Markov chain, or a user's meter series."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ...base.arrays import Floats, Ints
+from ...base.errors import located
+from ...base.validation import InputError, NonNegative, Positive, Share, record
+from ...market.case import HOURS
+from ...tables.options import TableOptions, for_reader
+from ..core.chance import Chance
+
+_STREAM = 1
+
+
+@record
+class LoadOptions(TableOptions):
+    load_levels: tuple[NonNegative, Positive] = (2.5, 7.5)
+    persistence: Share = 0.9
+    meter: Path | None = None
+    meter_peak: Positive | None = None
+
+
+class ProviderLoads:
+    """Each provider of each run is on one of a table of days: a load level, or a date of the meter."""
+
+    def __init__(self, options: LoadOptions, providers: int, periods: int) -> None:
+        self._options, self._providers = options, np.arange(providers)
+        if options.meter is None:
+            if options.meter_peak is not None:
+                raise InputError("meter_peak scales a meter; give meter too")
+            self._table = np.array(options.load_levels)[:, None, None] * np.ones((providers, periods))
+            self._day_type = np.zeros(len(self._table), np.int64)
+        else:
+            self._table, self._day_type = _read_meter(options.meter, options, providers, periods)
+        self.mean: Floats = self._table.mean(axis=(0, 2))
+        # The mean day of each type, (types, providers, periods).
+        self.usual: Floats = np.array(
+            [self._table[self._day_type == kind].mean(axis=0) for kind in range(self._day_type.max() + 1)]
+        )
+
+    def begin(self, chance: Chance) -> Ints:
+        """A day at random for each of (runs, providers). Meters share one date."""
+        draws = chance.uniform(_STREAM, 1 if self._options.meter else len(self._providers))
+        return (draws * len(self._table)).astype(np.int64) + np.zeros_like(self._providers)
+
+    def after(self, day: Ints, chance: Chance) -> Ints:
+        if self._options.meter:
+            return (day + 1) % len(self._table)
+        return day ^ (chance.uniform(_STREAM, len(self._providers)) > self._options.persistence)
+
+    def load(self, day: Ints) -> Floats:
+        """MW, (runs, providers, periods)."""
+        return self._table[day, self._providers]
+
+    def day_type(self, day: Ints) -> Ints:
+        """By run: 1 on a meter's weekends, else 0."""
+        return self._day_type[day[:, 0]]
+
+
+def _read_meter(path: Path, options: LoadOptions, providers: int, periods: int) -> tuple[Floats, Ints]:
+    from ...market.demand_response.meter import day_types  # pandas is slow to import
+    from ...tables.series import hourly_days, read_series
+
+    frame = read_series(path, **for_reader(options))
+    with located(path):
+        if periods != HOURS:
+            raise InputError(f"a meter needs a case of 1 or {HOURS} periods, not {periods}")
+        if frame.shape[1] != providers:
+            raise InputError(
+                f"there are {frame.shape[1]} columns of load and {providers} providers; "
+                "set providers to one bus for each column"
+            )
+        for name, load in frame.items():
+            if load.min() < 0 or load.max() == 0:
+                raise InputError(
+                    f"column {name!r} is {load.min():g} at {load.idxmin():%Y-%m-%d %H:%M}; "
+                    "a provider's load must not be negative, nor zero throughout"
+                )
+        dates, days = hourly_days(frame)
+        if len(dates) < 7:
+            raise InputError(f"a meter needs a week of whole days or more, not {len(dates)}")
+    if options.meter_peak is not None:
+        days *= options.meter_peak / days.max(axis=(0, 1))
+    return np.ascontiguousarray(days.swapaxes(1, 2)), day_types(dates)

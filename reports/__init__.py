@@ -1,0 +1,1 @@
+"""Self-contained HTML reports: the page kit, and the reports on users' meters and prices."""

@@ -1,0 +1,145 @@
+"""A job trains and scores some seeds of a run. It carries all that it needs, so any machine can do it."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...base.arrays import Floats, Ints
+from ...base.errors import located
+from ...base.json_values import as_json
+from ...base.progress import track
+from ...envs import Game
+from ..scoring.scorer import Scorer
+from ..storing.checkpoints import Arrays, Snapshot, Store, like, pack, under, unpack, within
+from ..storing.events import Scalars
+from .lineup import agent_class
+from .records import Recorder
+from .seating import Seating, seat_agents
+from .settings import RunSettings, pools_runs, scorer_of
+from .snapshots import load_agents, load_market, match_state
+
+# Fixed, so that a run's checkpoints do not depend on the number of workers.
+_SEEDS_IN_A_BATCH = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    settings: RunSettings
+    game: Game[Any]
+    seeds: range
+    store: Store | None = None
+
+    def checkpoint(self) -> bytes | None:
+        return None if self.store is None else self.store.read()
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """What a checkpoint must agree with. Reward scales tell whether a case file has changed."""
+        scales = {
+            f"the reward scale of {each.name}": f"{each.reward_scale:.6g}" for each in self.game.players
+        }
+        return as_json({"settings": as_json(self.settings), "seeds": list(self.seeds), "game": scales})
+
+
+class Outcome(NamedTuple):
+    steps: Ints
+    columns: Arrays  # as in `Recorder`
+    scores: pd.DataFrame | None
+    seconds: Floats  # of training, on the wall and in the processor
+    unsaved: Snapshot | None  # from a worker that cannot reach the store
+
+
+def seed_batches(settings: RunSettings) -> Sequence[range]:
+    names = [settings.agent] if settings.seat is None else [settings.agent, settings.rivals]
+    size = 1 if any(pools_runs(agent_class(name)) for name in names) else _SEEDS_IN_A_BATCH
+    return [settings.seed_list[start : start + size] for start in range(0, settings.seeds, size)]
+
+
+def work_here(job: Job, checkpoint_seconds: float) -> Outcome:
+    """Do a job that can reach its store: go on from its checkpoint, and write new ones on the way."""
+    training = Training(job, job.checkpoint())
+    while not training.finished:
+        training.advance(checkpoint_seconds)
+        if job.store:
+            job.store.write(training.snapshot())
+    return training.outcome(None)
+
+
+def work_remotely(job: Job, checkpoint: bytes | None) -> Outcome:
+    """Do a job without touching a disk."""
+    training = Training(job, checkpoint)
+    training.advance(np.inf)
+    return training.outcome(training.snapshot() if job.store else None)
+
+
+def score_seeds(scorer: Scorer, seating: Seating, seeds: Sequence[int]) -> pd.DataFrame:
+    runs = np.split(np.arange(seating.simulation.runs), len(seeds))
+    with seating.not_learning():
+        tables = [
+            scorer.score(partial(seating.frozen, own.tolist()), seed)
+            for seed, own in track(zip(seeds, runs, strict=True), "Scoring", len(seeds))
+        ]
+    return pd.concat(tables, ignore_index=True)
+
+
+class Training:
+    """A job under way."""
+
+    def __init__(self, job: Job, checkpoint: bytes | None) -> None:
+        self.job, self.seating = job, seat_agents(job.settings, job.game, job.seeds)
+        self.recorder, self.seconds = Recorder(job.settings, self.seating, job.seeds), np.zeros(2)
+        self._last_round, self._scalars = job.settings.rounds, list[Scalars]()
+        if checkpoint is not None:
+            assert job.store
+            with located(job.store.checkpoint):
+                arrays = unpack(checkpoint, job.identity)
+                load_agents(self.seating, arrays)
+                load_market(self.seating, arrays)
+                self.recorder.load_state_dict(within("records", arrays))
+                self.seconds = like(arrays, "seconds", self.seconds)
+
+    @property
+    def finished(self) -> bool:
+        return self.recorder.rounds >= self._last_round
+
+    def advance(self, seconds: float) -> None:
+        """Train to the end, or until this much time has passed."""
+        seating, recorder, logging = self.seating, self.recorder, self.job.store and self.job.store.logs
+        wall, processor, first = time.perf_counter(), time.thread_time(), recorder.rounds
+        for _ in track(range(first, self._last_round), "Training", self._last_round, first):
+            if seating.simulation.over:
+                seating.reset()
+            row = recorder.complete
+            recorder.add(seating.step(), seating.actions)
+            if logging and recorder.complete > row:
+                self._scalars.append((int(recorder.steps[row]), self._scalars_of(row)))
+            if time.perf_counter() - wall >= seconds:
+                break
+        self.seconds += time.perf_counter() - wall, time.thread_time() - processor
+
+    def snapshot(self) -> Snapshot:
+        arrays = match_state(self.seating) | under("records", self.recorder.state_dict())
+        scalars, self._scalars = self._scalars, []
+        return Snapshot(pack(self.job.identity, arrays | {"seconds": self.seconds}), scalars)
+
+    def outcome(self, unsaved: Snapshot | None) -> Outcome:
+        job, settings = self.job, self.job.settings
+        scorer = scorer_of(settings, job.game)
+        scores = score_seeds(scorer, self.seating, job.seeds) if settings.score else None
+        return Outcome(self.recorder.steps, self.recorder.columns, scores, self.seconds, unsaved)
+
+    def _scalars_of(self, row: int) -> dict[str, float]:
+        """Means over the job's seeds."""
+        game, columns = self.job.game, self.recorder.columns
+        scalars = {f"market/{key}": columns[key][row].mean() for key in game.market_info}
+        for key in ("reward", *game.player_info):
+            means = zip(game.players, columns[key][row].mean(axis=0), strict=True)
+            scalars |= {f"{key}/{player.name}": mean for player, mean in means}
+        for name, agent in self.seating.agents.items():
+            scalars |= {f"{key}/{name}": each for key, each in getattr(agent, "diagnostics", dict)().items()}
+        return scalars

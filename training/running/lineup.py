@@ -1,0 +1,101 @@
+"""Agents by name, and one for each seat of a game."""
+
+import dataclasses
+import importlib
+import os
+import re
+import sys
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from ...agents import Agent, FictitiousPlay, OriginalRothErev, QLearning, Random, RothErev, Scripted, Seat
+from ...base.validation import InputError, check_known, explain
+from ...envs import Game
+
+AGENTS: dict[str, type[Agent]] = {
+    "roth-erev": RothErev,
+    "roth-erev-original": OriginalRothErev,
+    "q-learning": QLearning,
+    "fictitious-play": FictitiousPlay,
+    "random": Random,
+}
+
+# The classes of `gridbid.baselines`, described here so that listing them does not load torch.
+DEEP_AGENTS = {
+    "ppo": "Proximal policy optimisation (deep).",
+    "a2c": "Advantage actor-critic (deep).",
+    "dqn": "Deep Q-learning, for discrete actions.",
+    "sac": "Soft actor-critic (deep), for continuous actions.",
+    "td3": "Twin delayed DDPG (deep), for continuous actions.",
+}
+
+
+def is_import_path(name: str) -> bool:
+    """Whether `name` is meant as `package.module:Class`, so that using it runs someone's code."""
+    return ":" in name
+
+
+def agent_class(name: str) -> type[Agent] | None:
+    """The class behind a name; None for any other name, which can only be a game's script."""
+    if is_import_path(name):
+        return _imported(name)
+    if name in DEEP_AGENTS:
+        try:
+            from ... import baselines
+        except ModuleNotFoundError as error:
+            raise InputError(f"agent {name}: {error}") from None
+        return getattr(baselines, name.upper())
+    return AGENTS.get(name)
+
+
+def make_agent(
+    name: str, game: Game[Any], seat: int, seeds: Sequence[int], settings: Mapping[str, Any] | None = None
+) -> Agent:
+    """The agent for one seat: one of `AGENTS`, `DEEP_AGENTS` or the game's policies, or an import path."""
+    if agent_class(name) is not None:
+        return make_learner(name, Seat.in_game(game, seat), seeds, settings or {})
+    policies = game.policies()
+    check_known("agent", [name], [*AGENTS, *DEEP_AGENTS, *policies])
+    check_known(f"{name} setting", settings or {}, [])
+    return Scripted(Seat.in_game(game, seat), tuple(seeds), policy=partial(policies[name], seat))
+
+
+def make_learner(name: str, seat: Seat, seeds: Sequence[int], settings: Mapping[str, Any]) -> Agent:
+    kind = agent_class(name)
+    assert kind is not None
+    check_known(f"{name} setting", settings, setting_names(kind))
+    try:
+        return kind(seat, tuple(seeds), **settings)
+    except ValueError as error:
+        raise InputError(f"agent {name}: {explain(error)}") from None
+
+
+def lineup(
+    name: str, game: Game[Any], seeds: Sequence[int], settings: Mapping[str, Any] | None = None
+) -> list[Agent]:
+    """An agent of the same kind in every seat."""
+    return [make_agent(name, game, seat, seeds, settings) for seat in range(len(game.players))]
+
+
+def setting_names(kind: type[Agent]) -> list[str]:
+    return [field.name for field in dataclasses.fields(kind) if field.kw_only]
+
+
+def _imported(path: str) -> type[Agent]:
+    if not re.fullmatch(r"\w+(\.\w+)*:\w+", path):
+        raise InputError(f"agent {path!r} should be written as package.module:Class")
+    module_name, class_name = path.split(":")
+    sys.path.append(here := os.getcwd())  # an installed command does not look in the current folder
+    try:
+        module = importlib.import_module(module_name)
+    except ImportError as error:
+        raise InputError(f"agent {path}: {error}") from None
+    finally:
+        del sys.path[-1 - sys.path[::-1].index(here)]
+    kind = getattr(module, class_name, None)
+    if not (isinstance(kind, type) and issubclass(kind, Agent)):
+        raise InputError(f"agent {path}: {module_name} has no subclass of gridbid.agents.Agent by that name")
+    if kind.learn is not Agent.learn and not kind.learned and kind.state_dict is Agent.state_dict:
+        raise InputError(f"agent {path}: name its arrays in `learned`, or checkpoints and scores lose them")
+    return kind

@@ -1,0 +1,87 @@
+"""What a run is: everything that decides its numbers, and nothing about where it is computed."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from ...base.validation import InputError, record
+from ...envs import Game, make_game
+from ...envs.core.simulation import MOST_RUNS
+from ..scoring import Scorer
+from .lineup import agent_class
+
+_USUAL_RECORDS = 1000
+
+
+def _whole(least: int, most: int) -> Any:
+    return Field(ge=least, le=most, strict=True)
+
+
+@record
+class RunSettings:
+    """See `docs/training.md`. Steps are market steps for each seed, summed over its parallel markets."""
+
+    env: str
+    options: dict[str, Any] = Field(default_factory=dict)
+    agent: str = "roth-erev"
+    agent_settings: dict[str, Any] = Field(default_factory=dict)
+    seat: str | None = None
+    rivals: str = "roth-erev"
+    rival_settings: dict[str, Any] = Field(default_factory=dict)
+    shared: bool = False
+    seeds: Annotated[int, _whole(1, MOST_RUNS)] = 10
+    first_seed: Annotated[int, _whole(0, 2**62)] = 0
+    steps: Annotated[int, _whole(1, 10**12)] = 1000
+    max_cycles: Annotated[int, _whole(1, 10**12)] | None = None
+    num_envs: Annotated[int, _whole(1, 4096)] = 20
+    record_every: Annotated[int, _whole(1, 10**12)] | None = None
+    score: bool = False
+    episodes: Annotated[int, _whole(1, 10_000)] | None = None
+
+    def __post_init__(self) -> None:
+        if self.seat is None and (self.rivals != "roth-erev" or self.rival_settings):
+            raise InputError("rivals need a seat: say which one the agent takes, as in genco_2")
+        if self.seat is not None and self.shared:
+            raise InputError("a shared policy plays every seat, so it cannot be given one seat")
+
+    @property
+    def seed_list(self) -> range:
+        return range(self.first_seed, self.first_seed + self.seeds)
+
+    @property
+    def markets(self) -> int:
+        """How many markets each seed plays in parallel."""
+        return self.num_envs if pools_runs(agent_class(self.agent)) else 1
+
+    @property
+    def rounds(self) -> int:
+        """The steps that each of those markets takes."""
+        return self._in_rounds("steps", self.steps)
+
+    @property
+    def rounds_a_record(self) -> int:
+        if self.record_every is None:
+            return -(-self.rounds // _USUAL_RECORDS)
+        return self._in_rounds("record_every", self.record_every)
+
+    def make_game(self) -> Game[Any]:
+        """An agent that needs continuous actions gets them, unless the options say otherwise."""
+        needed = {"continuous": True} if getattr(agent_class(self.agent), "continuous", None) else {}
+        return make_game(self.env, **(needed | self.options))
+
+    def _in_rounds(self, name: str, steps: int) -> int:
+        if steps % self.markets:
+            raise InputError(
+                f"{self.agent} plays {self.markets} markets at once (num_envs), so {name} must be a multiple "
+                f"of {self.markets}; got {steps:,}"
+            )
+        return steps // self.markets
+
+
+def scorer_of(settings: RunSettings, game: Game[Any]) -> Scorer:
+    return Scorer(game, settings.max_cycles, settings.episodes)
+
+
+def pools_runs(agent: object) -> bool:
+    """Whether an agent, or its class, is one learner for all of its runs rather than one for each."""
+    return bool(getattr(agent, "pools_runs", False))
