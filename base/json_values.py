@@ -10,19 +10,27 @@ if TYPE_CHECKING:
 
 def as_json(settings: Any) -> Any:
     """Settings as they come back from a JSON file."""
-    fields = dataclasses.asdict(settings) if dataclasses.is_dataclass(settings) else settings  # type: ignore[arg-type]
-    return json.loads(json.dumps(fields, default=_plain))
+    return json.loads(json.dumps(settings, default=_plain))
 
 
 def _plain(value: Any) -> Any:
-    """Arrays in full, so that the run can be made again; anything else, such as a path, as text."""
+    """Records and arrays in full, so that a run can be made again; anything else, such as a path, as text."""
+    if hasattr(value, "as_json"):
+        return value.as_json()
+    if dataclasses.is_dataclass(value):
+        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
-def first_difference(saved: Any, wanted: Any, name: str = "the settings") -> str | None:
-    """How two `as_json` values differ, if they do."""
+def first_difference(saved: Any, wanted: Any, name: str = "the settings", grows: bool = False) -> str | None:
+    """How two `as_json` values differ, if they do. A case `grows`: one saved earlier lacks later fields."""
     if isinstance(saved, dict) and isinstance(wanted, dict):
-        found = (first_difference(saved.get(key), wanted.get(key), key) for key in wanted | saved)
+        grows = grows or "generators" in saved
+        keys = saved if grows else wanted | saved
+        found = (first_difference(saved.get(key), wanted.get(key), key, grows) for key in keys)
+        return next(filter(None, found), None)
+    if grows and isinstance(saved, list) and isinstance(wanted, list) and len(saved) == len(wanted):
+        found = (first_difference(*pair, name, grows) for pair in zip(saved, wanted, strict=True))
         return next(filter(None, found), None)
     return None if saved == wanted else f"{name} is {saved!r:.80} there and {wanted!r:.80} here"
 

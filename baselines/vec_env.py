@@ -37,7 +37,10 @@ class MarketVecEnv(VecEnv):
     def reset(self) -> Observations:
         seed = self._seeds[0]  # `seed` numbers the runs on from the first, as `Simulation` does
         self._reset_seeds()
-        return self.match.reset(seed)[:, self.seat].copy()
+        dates = [each.get("date") for each in self._options]
+        options = self._options[0] | ({"date": dates} if any(dates) else {})
+        self._reset_options()
+        return self.match.reset(seed, options)[:, self.seat].copy()
 
     def step_async(self, actions: Any) -> None:
         self._actions = actions

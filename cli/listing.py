@@ -8,6 +8,7 @@ def list_everything() -> None:
     from ..envs.core.game import method_of
     from ..envs.core.registry import GAMES, gymnasium_id
     from ..market import built_in_cases, load_case
+    from ..market.cases.load import RTS_GMLC
     from ..studies.catalogue import STUDIES
     from ..training.running.lineup import AGENTS, DEEP_AGENTS
     from .terminal import print_table
@@ -29,5 +30,6 @@ def list_everything() -> None:
         (case.name, len(case.buses), len(case.generators), case.periods)
         for case in map(load_case, built_in_cases())
     ]
+    cases.append((f"{RTS_GMLC} (with the rts extra)", 73, 153, 8784))  # reading it would take seconds
     print_table("Cases", ["name", "buses", "generators", "periods"], cases)
     print_table("Studies", ["name", "about", "source"], [(name, *study) for name, study in STUDIES.items()])

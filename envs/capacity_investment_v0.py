@@ -1,7 +1,7 @@
 """Generators invest in capacity while demand response is paid (Zhao 2011). One step is a year."""
 
 from dataclasses import fields
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from gymnasium.spaces import Discrete
@@ -9,7 +9,6 @@ from pydantic import Field
 
 from ..base.arrays import Floats
 from ..base.validation import Finite, InputError, NonNegative, Positive, Share, record
-from ..market import load_case
 from ..market.auction import Solver
 from ..market.case import by_period, column
 from ..market.demand_response.net_benefit import Payment, deduction
@@ -27,8 +26,10 @@ from .core.game import (
     unit_interval,
 )
 from .core.registry import register
+from .core.states import mapped
 from .parts.calendar import Calendar, CalendarOptions
-from .parts.firms import Owners
+from .parts.cases import AnyCase, CaseOptions, open_case
+from .parts.firms import Owners, Strategic, aliases_of
 from .parts.investors import CapacityCost, Growth, Megawatts, cost_by_unit
 from .parts.profiles import ProfileOptions
 from .parts.representative_days import sample_year
@@ -46,11 +47,32 @@ _EARNINGS, _CAPACITY, _BUILDING, _USE, _FLEET, _PRICE, _THRESHOLD, _LEVEL = rang
 
 
 @record
-class Options(ProfileOptions):
-    """See `docs/environments/capacity-investment.md`."""
+class Options(ProfileOptions, CaseOptions):
+    """The options of `capacity_investment_v0`.
 
-    case: Any = "zhao-investment"
-    strategic: tuple[str | int, ...] | None = None
+    Args:
+        strategic: The firms that are agents, by index or name, or "active" for all that can produce. By
+            default all but the fringe.
+        continuous: Actions from -1 to 1 in place of discrete ones.
+        max_investment: The largest order, as a share of a firm's first capacity times the growth of load.
+        investment_levels: The number of orders on the grid.
+        retirement: The share of capacity that retires each year.
+        lead_time: Years before an order runs.
+        capacity_cost: $/MW a year, for all generators or for each. By default each breaks even in year 0.
+        payment: What demand response is paid: "full-lmp", "lmp-minus-retail" or "none".
+        retail_rate: In $/MWh.
+        interruptible_load: MW in year 0. It grows with load.
+        reservation_mean: The mean value of that load, in $/MWh.
+        reservation_deviation: The standard deviation of its value.
+        load_scale: A factor on all load.
+        load_growth: The mean yearly growth of load, as a share.
+        growth_noise: The standard deviation of that growth.
+        representative_days: At most this many days of the series stand for the year.
+        solver: "kernel", or "highs" to clear with HiGHS.
+    """
+
+    case: AnyCase = "zhao-investment"
+    strategic: Strategic = None
     continuous: bool = False
     max_investment: Annotated[float, Field(gt=0, le=10)] = 0.4
     investment_levels: Annotated[int, Field(ge=2, le=10_000)] = 17
@@ -83,7 +105,7 @@ class State(NamedTuple):
 
 class CapacityInvestment(Game[State]):
     name = "capacity_investment_v0"
-    Options = Options
+    options: Options
     step_name = "year"
     reward_label = "Profit after capacity cost ($/year)"
     player_info: ClassVar = {
@@ -98,6 +120,7 @@ class CapacityInvestment(Game[State]):
         "threshold": "Net-benefit threshold ($/MWh)",
         "curtailed": "Demand response (MWh/year)",
         "shed": "Load shed (MWh/year)",
+        "spill": "Energy spilled (MWh/year)",
         "fallbacks": "Hours cleared by HiGHS (per year)",
     }
     scripts = ("truthful", "rule-of-thumb")
@@ -105,13 +128,15 @@ class CapacityInvestment(Game[State]):
     horizon = 100
     discount = 1 / 1.05
 
-    def __init__(self, options: Any) -> None:
+    def __init__(self, options: Options) -> None:
         self.options = options
-        case = self.case = load_case(options.case)
+        profiles = {field.name: getattr(options, field.name) for field in fields(ProfileOptions)}
+        calendar = Calendar(open_case(options), CalendarOptions(**profiles))
+        case = self.case = calendar.case
+        self.aliases = aliases_of(case)
         if by_period(case.lses, "limit").any():
             raise InputError(f"case {case.name!r} has price-sensitive bids, but this market takes fixed load")
-        profiles = {field.name: getattr(options, field.name) for field in fields(ProfileOptions)}
-        sample = sample_year(case, Calendar(case, CalendarOptions(**profiles)), options.representative_days)
+        sample = sample_year(case, calendar, options.representative_days)
         sample = sample._replace(load=options.load_scale * sample.load)
         self._initial = column(case.generators, "capacity")
         if not ((sample.load > 0).any() and (self._initial > 0).any()):
@@ -120,7 +145,7 @@ class CapacityInvestment(Game[State]):
         before = YearMarket(case, sample, None, options.solver)
         self.year_zero = before.clear(self._initial[None], np.ones(1))
         self.capacity_cost = self._capacity_cost()
-        firms = self.firms = Owners(case, options.strategic)
+        firms = self.firms = Owners(case, options.strategic, calendar.ever_available())
         # A firm without capacity is observed against 1 MW and $1.
         self._size = np.maximum(firms.total(self._initial), 1.0)
         self._charge = np.maximum(firms.total(self.capacity_cost * self._initial), 1.0)
@@ -160,7 +185,7 @@ class CapacityInvestment(Game[State]):
         capacity = self._initial[None]
         building = np.repeat(self.options.retirement * capacity[:, None], self.options.lead_time, axis=1)
         state = self._state(capacity, building, np.ones(1), self.year_zero)
-        return State(*(np.repeat(field, chance.runs, axis=0) for field in state))
+        return mapped(lambda field: np.repeat(field, chance.runs, axis=0), state)
 
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
         options, total = self.options, self.firms.total
@@ -183,6 +208,7 @@ class CapacityInvestment(Game[State]):
             "threshold": year.threshold.copy(),
             "curtailed": year.curtailed,
             "shed": year.shed,
+            "spill": year.spill,
             "fallbacks": year.fallbacks,
         }
         return Transition(following, following.earnings - total(charge), info)
@@ -220,6 +246,11 @@ class CapacityInvestment(Game[State]):
             return np.rint(position * (len(self._grid) - 1)).astype(np.int64)
         return (2 * position - 1).astype(np.float32)[:, None]
 
+    def explain(self, key: str) -> str | None:
+        if key == "spill":
+            return "fixed injections exceed what load and lines can take"
+        return "firms let capacity fall below peak load, since scarcity pays them the value of lost load"
+
     def describe(self, state: State) -> str:
         threshold = f"{state.threshold[0]:.2f} $/MWh" if state.threshold[0] else "none"
         lines = [
@@ -242,7 +273,7 @@ class CapacityInvestment(Game[State]):
         return self.firms.total(state.capacity[0]), self.firms.total(state.building[0].sum(axis=0))
 
 
-def _interruptible(options: Any) -> Interruptible | None:
+def _interruptible(options: Options) -> Interruptible | None:
     if options.payment == "none":
         return None
     return Interruptible(
@@ -254,4 +285,4 @@ def _interruptible(options: Any) -> Interruptible | None:
     )
 
 
-env, parallel_env, vector_env = register(CapacityInvestment)
+env, parallel_env, vector_env = register(CapacityInvestment, Options)

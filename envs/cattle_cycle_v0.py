@@ -1,6 +1,6 @@
 """A rancher sells calves or keeps them to breed (Zhao 2011). One step is a year."""
 
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple
 
 import numpy as np
 from gymnasium.spaces import Discrete
@@ -26,7 +26,12 @@ _LARGE_GAIN = 100.0  # $ a year; good play seldom gains more
 
 @record
 class Options:
-    """See `docs/environments/cattle-cycle.md`."""
+    """The options of `cattle_cycle_v0`.
+
+    Args:
+        continuous: Actions from -1 to 1 in place of discrete ones.
+        herd_levels: The number of herds to choose from; odd.
+    """
 
     continuous: bool = False
     herd_levels: Annotated[int, Field(ge=3, le=1001)] = 11
@@ -43,7 +48,7 @@ class State(NamedTuple):
 
 class CattleCycle(Game[State]):
     name = "cattle_cycle_v0"
-    Options = Options
+    options: Options
     step_name = "year"
     reward_label = "Surplus over the normal herd's ($/year)"
     player_info: ClassVar = {"herd": "Herd kept (head)", "sold": "Calves sold (head/year)"}
@@ -58,7 +63,7 @@ class CattleCycle(Game[State]):
     horizon = 100
     discount = 1 / (1 + cattle.INTEREST)
 
-    def __init__(self, options: Any) -> None:
+    def __init__(self, options: Options) -> None:
         self.options = options
         self._middle = options.herd_levels // 2
         levels = np.linspace(-1, 1, options.herd_levels)
@@ -123,4 +128,4 @@ class CattleCycle(Game[State]):
         return np.rint((level + 1) * self._middle).astype(np.int64)
 
 
-env, parallel_env, vector_env = register(CattleCycle)
+env, parallel_env, vector_env = register(CattleCycle, Options)

@@ -1,23 +1,32 @@
 """Generators bid in a day-ahead LMP market (Li, Sun and Tesfatsion 2010). One step is a day."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Floats, Ints
+from ..base.arrays import Floats
 from ..base.jit import compiled
 from ..base.validation import Share, record
-from ..market import Bids, clear, load_case
+from ..market import Bids, clear
 from ..market.auction import NO_BUSES, NO_CURVES, Auction, Outcome, Solver, stack_curves
+from ..market.case import mean_day
+from ..market.imbalance import CONGESTED
 from ..market.kernel.model import LINEAR, QUADRATIC
 from ..market.orders import bid_lines, demand_curves, dispatch_of, marginal_cost, true_bids
+from ..market.year import Date
 from .core.chance import Chance
-from .core.game import Actions, Game, Observations, Player, Transition, typical_price
+from .core.game import Actions, Game, Observations, Player, Tour, Transition, typical_price
 from .core.registry import register
+from .core.states import flat_field
 from .parts.calendar import Calendar, CalendarOptions, Day
-from .parts.firms import Firms
+from .parts.cases import AnyCase, CaseOptions, open_case
+from .parts.firms import Firms, Strategic, aliases_of
+from .parts.net_load import net_load_bins, with_net_load
 from .parts.offers import OfferOptions
-from .pictures.grid import describe_day, draw_day
+from .pictures.grid import ClearedDay, describe_day, draw_day
+from .pictures.output import is_large
+from .pictures.tour import GridTour
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,43 +35,62 @@ __all__ = ["Options", "env", "parallel_env", "vector_env"]
 
 
 @record
-class Options(OfferOptions, CalendarOptions):
-    """See `docs/environments/day-ahead.md`."""
+class Options(OfferOptions, CalendarOptions, CaseOptions):
+    """The options of `day_ahead_v0`.
 
-    case: Any = "ames5"
+    Args:
+        price_sensitivity: The share of each load that bids a demand curve.
+        strategic: The firms that are agents, by index or name, or "active" for all that can produce. By
+            default all but the fringe.
+        aspiration: How each seat's `reward_scale` is worked out: as "ames" does, or as "printed" in the
+            paper.
+        solver: "kernel", or "highs" to clear with HiGHS.
+    """
+
+    case: AnyCase = "ames5"
     price_sensitivity: Share = 0.0
-    strategic: tuple[str | int, ...] | None = None
+    strategic: Strategic = None
     aspiration: Literal["ames", "printed"] = "ames"
     solver: Solver = "kernel"
 
 
+class Yesterday(NamedTuple):
+    price: Floats  # (runs, players, periods) LMP at each firm's units
+    output: Floats  # (runs, players, periods) share of its capacity
+    lmp: Floats  # (runs, periods, buses)
+    flow: Floats  # (runs, periods, lines)
+    dispatch: Floats  # (runs, periods, generators)
+
+
 class State(NamedTuple):
-    position: Ints  # these two are the coming `Day`
-    level: Floats
-    price: Floats  # the rest is yesterday's
-    output: Floats
-    lmp: Floats
-    flow: Floats
+    day: Day  # the coming one
+    yesterday: Yesterday
+
+    def __getattr__(self, name: str) -> Any:
+        return flat_field(self, name)
 
 
 class DayAhead(Game[State]):
     name = "day_ahead_v0"
-    Options = Options
+    options: Options
     reward_label = "Net earnings ($/day)"
     player_info: ClassVar = {"energy": "Energy sold (MWh/day)", "markup": "Mark-up (share of offer price)"}
     market_info: ClassVar = {
         "mean_lmp": "Mean LMP ($/MWh)",
         "welfare": "Welfare, less the value of fixed load ($/day)",
         "shed": "Load shed (MWh/day)",
+        "spill": "Energy spilled (MWh/day)",
         "fallbacks": "Hours cleared by HiGHS (per day)",
     }
+    only_shown = ("dispatch",)
 
-    def __init__(self, options: Any) -> None:
+    def __init__(self, options: Options) -> None:
         self.options = options
-        case = self.case = load_case(options.case)
-        self.calendar = Calendar(case, options)
-        self.firms = Firms(case, options, options.strategic)
-        truthful_lmp = clear(case, bids=Bids(fixed=self.calendar.mean_load[0])).lmp
+        self.calendar = Calendar(open_case(options), options)
+        case = self.case = self.calendar.case
+        self.aliases = aliases_of(case)
+        self.firms = Firms(case, options, options.strategic, self.calendar.ever_available())
+        truthful_lmp = clear(mean_day(case), bids=Bids(fixed=self.calendar.mean_load[0])).lmp
         self._price_scale = typical_price(truthful_lmp)
         lines = bid_lines(case, truthful_lmp[:, case.lse_bus], self.calendar.mean_load[0])
         self._bids = Bids(None, *lines, true_bids(case).limit)
@@ -71,7 +99,9 @@ class DayAhead(Game[State]):
         self._auction = Auction(
             case, self.firms.supply_bus, case.lse_bus if elastic else NO_BUSES, case.lse_bus, options.solver
         )
-        self.observation_size = 3 * self.calendar.periods
+        self.observation_size = (3 + self.calendar.shows_net_load) * self.calendar.periods
+        if self.calendar.shows_net_load:
+            self.state_bins = net_load_bins(self.calendar, first=3 * self.calendar.periods)
         self.players = tuple(
             Player(name, label, self.firms.rule.action_space(), max(float(most), 1.0))
             for name, label, most in zip(
@@ -82,15 +112,19 @@ class DayAhead(Game[State]):
     def reset(self, chance: Chance) -> State:
         runs, periods, case = chance.runs, self.calendar.periods, self.case
         own = np.zeros((runs, len(self.players), periods))
-        grid = np.zeros((runs, periods, len(case.buses))), np.zeros((runs, periods, len(case.lines)))
-        return State(*self.calendar.begin(chance), own, own, *grid)
+        grid = (np.zeros((runs, periods, len(each))) for each in (case.buses, case.lines, case.generators))
+        return State(self.calendar.begin(chance), Yesterday(own, own, *grid))
+
+    def start_on(self, state: State, dates: Sequence[Date]) -> State:
+        return state._replace(day=self.calendar.moved(state.day, dates))
 
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
-        day = Day(state.position, state.level)
+        day = state.day
         supply, markup = self.firms.offer(actions, self.calendar.available(day))
         demand, load = self._demand_on(day, chance)
         outcome = self._auction.clear(supply, demand, load)
-        accounts = self.firms.settle(outcome.lmp, self._dispatch(outcome))
+        dispatch = self._dispatch(outcome)
+        accounts = self.firms.settle(outcome.lmp, dispatch)
         mean_lmp, shed, spill, imbalanced = _day_totals(outcome.lmp, outcome.shed, outcome.spill)
         welfare = -accounts.cost
         if imbalanced:
@@ -104,25 +138,40 @@ class DayAhead(Game[State]):
             "mean_lmp": mean_lmp,
             "welfare": welfare,
             "shed": shed,
+            "spill": spill,
             "fallbacks": outcome.fallbacks.astype(np.float64),
         }
-        following = State(
-            *self.calendar.after(day, chance), accounts.price, accounts.output, outcome.lmp, outcome.flow
-        )
-        return Transition(following, accounts.earnings, info)
+        cleared = Yesterday(accounts.price, accounts.output, outcome.lmp, outcome.flow, dispatch)
+        return Transition(State(self.calendar.after(day, chance), cleared), accounts.earnings, info)
 
     def observe(self, state: State) -> Observations:
-        forecast = self.calendar.total_forecast(Day(state.position, state.level))
-        return _observe(state.price, self._price_scale, state.output, forecast, self.calendar.peak)
+        calendar, own = self.calendar, state.yesterday
+        seen = _observe(
+            own.price, self._price_scale, own.output, calendar.total_forecast(state.day), calendar.peak
+        )
+        return with_net_load(seen, calendar, state.day) if calendar.shows_net_load else seen
 
     def truthful(self, player: int, observation: Observations) -> Actions:
         return self.firms.rule.truthful(len(observation))
 
+    def explain(self, key: str) -> str | None:
+        return self.calendar.explain(key, self.case) or self.firms.rule.why_shed() or CONGESTED
+
+    def tour(self) -> Tour | None:
+        calendar = self.calendar
+        dates = [date for day in range(len(calendar.days)) if (date := calendar.date(day))]
+        return GridTour(self.case, dates, len(calendar.days)) if dates or is_large(self.case) else None
+
     def describe(self, state: State) -> str:
-        return describe_day(self.case, state.lmp[0], state.flow[0])
+        return describe_day(self.case, self._shown(state))
 
     def draw(self, state: State, figure: "Figure") -> None:
-        draw_day(self.case, state.lmp[0], state.flow[0], figure)
+        draw_day(self.case, self._shown(state), figure)
+
+    def _shown(self, state: State) -> ClearedDay:
+        cleared = state.yesterday
+        date = self.calendar.date(state.day.position[0] - 1) if cleared.dispatch.any() else None
+        return ClearedDay(date, cleared.lmp[0], cleared.flow[0], cleared.dispatch[0])
 
     def _dispatch(self, outcome: Outcome) -> Floats:
         return dispatch_of(outcome.quantity, len(self.case.generators), len(self.firms.supply_bus))
@@ -171,4 +220,4 @@ def _observe(
     return seen.reshape(runs, players, 3 * periods)
 
 
-env, parallel_env, vector_env = register(DayAhead)
+env, parallel_env, vector_env = register(DayAhead, Options)

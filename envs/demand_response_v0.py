@@ -1,5 +1,6 @@
 """Providers sell load reductions measured against a baseline (Zhao 2011). One step is a day."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -7,14 +8,16 @@ from gymnasium.spaces import Discrete
 from pydantic import Field
 
 from ..base.arrays import Floats, Ints
-from ..base.validation import Finite, InputError, NonNegative, Share, record
+from ..base.validation import Finite, InputError, NonNegative, Several, Share, record
 from ..market import Case, load_case
 from ..market.auction import Solver
-from ..market.case import Bus
+from ..market.case import Bus, mean_day
 from ..market.demand_response import Adjustment, baseline_rule, net_benefit_threshold
 from ..market.demand_response.net_benefit import Payment, deduction
 from ..market.demand_response.programme import ReductionMarket, respond
 from ..market.demand_response.rules import AdjustmentKind, BaselineRule, remembering
+from ..market.imbalance import CONGESTED
+from ..market.year import Date
 from .core.chance import Chance
 from .core.game import (
     Actions,
@@ -28,7 +31,9 @@ from .core.game import (
     unit_interval,
 )
 from .core.registry import register
+from .core.states import flat_field
 from .parts.calendar import Calendar, CalendarOptions, Day
+from .parts.cases import AnyCase, CaseOptions, open_case
 from .parts.provider_loads import LoadOptions, ProviderLoads
 from .pictures import SKY
 
@@ -46,11 +51,28 @@ _MOST_DRAWN = 4
 
 
 @record
-class Options(LoadOptions):
-    """See `docs/environments/demand-response.md`."""
+class Options(LoadOptions, CaseOptions):
+    """The options of `demand_response_v0`.
 
-    case: Any = "ames5"
-    providers: Annotated[tuple[Bus, ...], Field(min_length=1)] | None = None
+    Args:
+        providers: One bus for each provider. By default those of the three largest LSEs.
+        rule: The baseline rule, by name or as an object.
+        bip: The baseline integrity price of a rolling rule, in $/MWh.
+        adjustment: A same-day adjustment: "additive", "scaled" or an `Adjustment`.
+        payment: What a reduction is paid: "full-lmp" or "lmp-minus-retail".
+        threshold: The least offer price in $/MWh. By default, from the net-benefit test.
+        event_hours: The start and end of the hours in which reductions are bought. By default all.
+        retail_rate: In $/MWh.
+        curtailment_cost: What a forgone MWh is worth over the retail rate, in $/MWh.
+        offer_slope: How a provider's offer rises, in $/MWh per MW.
+        max_overconsumption: The most that a provider may add, as a share of its true load.
+        load_noise: The standard deviation of a factor on each day's system load.
+        continuous: Actions from -1 to 1 in place of discrete ones.
+        solver: "kernel", or "highs" to clear with HiGHS.
+    """
+
+    case: AnyCase = "ames5"
+    providers: Annotated[Several[Bus], Field(min_length=1)] | None = None
     rule: str | BaselineRule = "90-10"
     bip: Finite | None = None
     adjustment: AdjustmentKind | Adjustment | None = None
@@ -67,18 +89,20 @@ class Options(LoadOptions):
 
 
 class State(NamedTuple):
-    position: Ints  # these two are the system's coming `Day`
-    level: Floats
+    system_day: Day  # the coming one
     day: Ints  # each provider's coming day, for `ProviderLoads`
     memory: Floats  # (runs, day types, providers, depth, periods)
     true_load: Floats  # the rest are (runs, providers, periods)
     baseline: Floats
     lmp: Floats  # yesterday's
 
+    def __getattr__(self, name: str) -> Any:
+        return flat_field(self, name)
+
 
 class DemandResponse(Game[State]):
     name = "demand_response_v0"
-    Options = Options
+    options: Options
     reward_label = "Gain from the programme ($/day)"
     player_info: ClassVar = {
         "baseline": "Baseline, mean over event hours (MW)",
@@ -91,23 +115,24 @@ class DemandResponse(Game[State]):
         "mean_lmp": "Mean LMP ($/MWh)",
         "welfare": "Welfare, less the value of fixed load ($/day)",
         "shed": "Load shed (MWh/day)",
+        "spill": "Energy spilled (MWh/day)",
         "fallbacks": "Hours cleared by HiGHS (per day)",
     }
     scripts = ("truthful", "selective", "abstain")
     discount = 0.9
     state_bins = {LOAD: (0.0,), BASELINE: (-0.1, 0.1)}  # noqa: RUF012
 
-    def __init__(self, options: Any) -> None:
+    def __init__(self, options: Options) -> None:
         self.options = options
-        case = self.case = load_case(options.case)
+        case = self.case = open_case(options)
         self.calendar = Calendar(case, CalendarOptions(load_noise=options.load_noise))
         periods = self.calendar.periods
         buses = options.providers or _busiest_buses(case, self.calendar.mean_load[0])
         self.loads = ProviderLoads(options, len(buses), periods)
         self.rule = baseline_rule(options.rule, options.bip)
-        named = isinstance(options.adjustment, str)
-        self.adjustment = Adjustment(kind=options.adjustment) if named else options.adjustment
-        self.threshold = _threshold(case) if options.threshold is None else options.threshold
+        chosen = options.adjustment
+        self.adjustment = Adjustment(kind=chosen) if isinstance(chosen, str) else chosen
+        self.threshold = _threshold(mean_day(case)) if options.threshold is None else options.threshold
         first, end = options.event_hours or (0, periods)
         if not 0 <= first < end <= periods:
             raise InputError(
@@ -122,7 +147,8 @@ class DemandResponse(Game[State]):
         self._choices = 2 if options.max_overconsumption else 1
         self._usual = self.loads.usual[..., self._hours].mean(axis=-1).clip(1e-9)
         self.observation_size = HOURLY + 3 * periods
-        lmp = self._market.clear(np.zeros((1, len(buses), periods)), self.calendar.mean_load).lmp[0]
+        nothing, available = np.zeros((1, len(buses), periods)), self.calendar.mean_available()
+        lmp = self._market.clear(nothing, self.calendar.mean_load, available).lmp[0]
         self._price_scale = typical_price(lmp)
         worth = (np.abs(lmp) * self.loads.usual[0] * self._open).sum(axis=-1)
         self.players = tuple(
@@ -141,11 +167,23 @@ class DemandResponse(Game[State]):
         no_prices = np.zeros((chance.runs, len(self.players), self.calendar.periods))
         return self._morning(self.calendar.begin(chance), self.loads.begin(chance), memory, no_prices)
 
+    def start_on(self, state: State, dates: Sequence[Date]) -> State:
+        """The meter and the case's year each go to these dates, if they have any."""
+        metered = self.loads.start is not None
+        system_day = state.system_day
+        if self.calendar.start or not metered:
+            system_day = self.calendar.moved(system_day, dates)
+        return self._morning(
+            system_day, self.loads.on(dates) if metered else state.day, state.memory, state.lmp
+        )
+
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
-        options, system_day = self.options, Day(state.position, state.level)
+        options, system_day = self.options, state.system_day
         shares = unit_interval(actions) if options.continuous else self._grid[actions]
         offered = shares[..., :1] * state.baseline * self._open
-        called = self._market.clear(offered, self.calendar.load(system_day, chance))
+        called = self._market.clear(
+            offered, self.calendar.load(system_day, chance), self.calendar.available(system_day)
+        )
         padding = options.max_overconsumption * shares[..., -1:]
         metered = respond(
             state.true_load, state.baseline, called.reduction, padding, self._open, self.adjustment
@@ -167,6 +205,7 @@ class DemandResponse(Game[State]):
             "mean_lmp": called.mean_lmp,
             "welfare": called.surplus - loss.sum(axis=-1),
             "shed": called.shed,
+            "spill": called.spill,
             "fallbacks": called.fallbacks,
         }
         memory, today = state.memory.copy(), self._same_type(state.day)
@@ -182,7 +221,7 @@ class DemandResponse(Game[State]):
             seen[..., place] = _against(values[..., self._hours].mean(axis=-1), self._usual[day_type])
             seen[..., HOURLY + part * periods : HOURLY + (part + 1) * periods] = _against(values, mean)
         seen[..., WEEKEND] = day_type[:, None]
-        seen[..., SYSTEM_LOAD] = _against(state.level, 1.0)[:, None]
+        seen[..., SYSTEM_LOAD] = _against(state.system_day.level, 1.0)[:, None]
         seen[..., -periods:] = squash(state.lmp, self._price_scale)
         return seen
 
@@ -197,6 +236,9 @@ class DemandResponse(Game[State]):
     def abstain(self, player: int, observation: Observations) -> Actions:
         """Stays out of the programme."""
         return self._all_or_nothing(np.zeros(len(observation), bool))
+
+    def explain(self, key: str) -> str | None:
+        return self.calendar.explain(key, self.case) or CONGESTED
 
     def describe(self, state: State) -> str:
         means = (
@@ -219,7 +261,7 @@ class DemandResponse(Game[State]):
 
     def _morning(self, system_day: Day, day: Ints, memory: Floats, lmp: Floats) -> State:
         baseline = self.rule.estimate(memory[self._same_type(day)], self._open)
-        return State(*system_day, day, memory, self.loads.load(day), baseline, lmp)
+        return State(system_day, day, memory, self.loads.load(day), baseline, lmp)
 
     def _same_type(self, day: Ints) -> tuple[Any, Any]:
         """The index into `memory` of each run's type of day."""
@@ -256,4 +298,4 @@ def _threshold(case: Case) -> float:
         raise InputError(f"{error}; set threshold to a price in $/MWh") from None
 
 
-env, parallel_env, vector_env = register(DemandResponse)
+env, parallel_env, vector_env = register(DemandResponse, Options)

@@ -2,8 +2,7 @@
 
 import itertools
 from functools import cached_property
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from gymnasium.spaces import Discrete
@@ -11,10 +10,10 @@ from pydantic import Field
 
 from ..base.arrays import Floats, Ints
 from ..base.errors import located
-from ..base.validation import InputError, Share, record
+from ..base.validation import File, InputError, Share, record
 from ..market import Case, load_case
 from ..market.auction import Solver
-from ..market.case import by_period
+from ..market.case import HOURS, by_period, column, mean_day
 from ..market.investment import LoadModel, fit_load_model
 from ..market.investment.expansion import HOURS_A_YEAR, Plan, Timetable, Years, best_plan, clear_years
 from ..market.investment.spot import SpotMarket
@@ -31,6 +30,8 @@ from .core.game import (
     strategic_seats,
 )
 from .core.registry import register
+from .parts.cases import AnyCase, Seats
+from .parts.firms import aliases_of, by_name
 from .parts.investors import CapacityCost, Growth, Megawatts, cost_by_unit
 from .pictures import VERMILION
 from .pictures.fleet import draw_fleet
@@ -40,8 +41,6 @@ if TYPE_CHECKING:
 
 __all__ = ["Options", "env", "parallel_env", "vector_env"]
 
-# $/MW a year: 16% of the paper's capital costs. The share is fitted.
-_PAPER_COSTS = (480_000.0, 192_000.0, 80_000.0, 56_000.0)
 _MOST_UNIT_HOURS = 100_000_000
 _MOST_FLEETS = 4096
 _YEAR, _RISES, _RUNNING, _BUILDING, _OPEN, _RIVALS_RUNNING, _RIVALS_BUILDING = range(7)
@@ -49,11 +48,29 @@ _YEAR, _RISES, _RUNNING, _BUILDING, _OPEN, _RIVALS_RUNNING, _RIVALS_BUILDING = r
 
 @record
 class Options(TableOptions):
-    """See `docs/environments/forward-investment.md`."""
+    """The options of `forward_investment_v0`.
 
-    case: Any = "wu-ilic"
+    Args:
+        case: Anything that `load_case` takes, if its generators have plain quadratic costs.
+        market: "marginal-cost" bids, "spot" gaming, or that and a "forward" market.
+        strategic: The units that invest, by index or name. By default the last.
+        continuous: Actions from -1 to 1 in place of discrete ones.
+        years: The length of an episode.
+        lead_time: Years before a unit runs; orders open this often.
+        capacity_cost: $/MW a year, for all generators or for each. By default the case's own.
+        interest_rate: For discounting.
+        blackout_price: The price when load is not met, in $/MWh.
+        base_load: Mean load in year 0, in MW. By default the case's own.
+        load_growth: Yearly growth as a share of `base_load`. By default the load model's.
+        growth_noise: The yearly move up or down, as such a share.
+        load_shape: A dated hourly file to which the load model is fitted. By default the case's year, if it
+            has one.
+        solver: "kernel", or "highs" to clear with HiGHS.
+    """
+
+    case: AnyCase = "wu-ilic"
     market: Literal["marginal-cost", "spot", "forward"] = "forward"
-    strategic: tuple[str | int, ...] | None = None
+    strategic: Seats | None = None
     continuous: bool = False
     years: Annotated[int, Field(ge=2, le=50)] = 10
     lead_time: Annotated[int, Field(ge=1)] = 3
@@ -63,7 +80,7 @@ class Options(TableOptions):
     base_load: Megawatts | None = None
     load_growth: Growth | None = None
     growth_noise: Share | None = None
-    load_shape: Path | None = None
+    load_shape: File | None = None
     solver: Solver = "kernel"
 
     def __post_init__(self) -> None:
@@ -80,7 +97,7 @@ class State(NamedTuple):
 
 class ForwardInvestment(Game[State]):
     name = "forward_investment_v0"
-    Options = Options
+    options: Options
     step_name = "year"
     reward_label = "Profit, discounted to the start ($/year)"
     player_info: ClassVar = {
@@ -94,15 +111,17 @@ class ForwardInvestment(Game[State]):
         "forward_premium": "Forward premium ($/MWh)",
         "welfare": "Welfare, less the value of load ($/year)",
         "shed": "Load shed (MWh/year)",
+        "spill": "Energy spilled (MWh/year)",
     }
     scripts = ("truthful", "optimal")
     observation_size = 7
     terminates = True
     discount = 1.0  # rewards are present values already
 
-    def __init__(self, options: Any) -> None:
+    def __init__(self, options: Options) -> None:
         self.options, self.horizon = options, options.years
         case = self.case = load_case(options.case)
+        self.aliases = aliases_of(case)
         self.timetable = Timetable(options.years, options.lead_time)
         self.load = _load_model(case, options)
         self.spot = SpotMarket(
@@ -111,7 +130,7 @@ class ForwardInvestment(Game[State]):
         labels = [unit.name for unit in case.generators]
         names = [f"genco_{unit}" for unit in range(len(labels))]
         chosen = names[-1:] if options.strategic is None else options.strategic
-        self.units = strategic_seats(chosen, names, labels)
+        self.units = strategic_seats(by_name(case, chosen), names, labels)
         self._size = self.spot.capacity[self.units]
         self._most = len(self.timetable.order_years)
         self._tabulate()
@@ -161,6 +180,7 @@ class ForwardInvestment(Game[State]):
             "forward_premium": years.premium,
             "welfare": -HOURS_A_YEAR * (years.cost + lost) - charge.sum(axis=-1),
             "shed": HOURS_A_YEAR * years.shed,
+            "spill": np.zeros_like(years.shed),  # no unit of this market has a minimum
         }
 
     @cached_property
@@ -213,6 +233,9 @@ class ForwardInvestment(Game[State]):
     def _actions(self, order: Actions) -> Actions:
         return order.astype(np.int64) if self.discrete else np.where(order, 1, -1).astype(np.float32)[:, None]
 
+    def explain(self, key: str) -> str | None:
+        return "load has outgrown capacity; a lower capacity_cost or blackout_price makes building pay"
+
     def describe(self, state: State) -> str:
         year, rises = state.year[0], state.rises[0]
         lines = [f"{year} of {self.horizon} years played"]
@@ -253,19 +276,25 @@ def _between(count: int) -> tuple[float, ...]:
     return tuple((each + 0.5) / count for each in range(count))
 
 
-def _capacity_cost(case: Case, options: Any) -> Floats:
+def _capacity_cost(case: Case, options: Options) -> Floats:
     if options.capacity_cost is not None:
         return cost_by_unit(case, options.capacity_cost)
-    if case.name != "wu-ilic":
+    if any(unit.capacity_cost is None for unit in case.generators):
         raise InputError(f"case {case.name!r} needs capacity_cost, in $/MW a year")
-    return cost_by_unit(case, _PAPER_COSTS)
+    return column(case.generators, "capacity_cost")
 
 
-def _load_model(case: Case, options: Any) -> LoadModel:
-    day = by_period(case.lses, "load").sum(axis=1)
+def _load_model(case: Case, options: Options) -> LoadModel:
+    day = by_period(mean_day(case).lses, "load").sum(axis=1)
     if day.mean() <= 0:
         raise InputError(f"case {case.name!r} has no fixed load")
     base = options.base_load or day.mean()
+    if options.load_shape is None and (year := case.year):
+        days = sum(
+            np.broadcast_to(year.load.get(lse.name, lse.load), (year.days, HOURS)) for lse in case.lses
+        )
+        model = fit_load_model(np.datetime64(year.start) + np.arange(year.days), days)
+        return model.scaled(base / model.mean_load).growing(options.load_growth, options.growth_noise)
     if options.load_shape is None:
         return LoadModel.around(day * base / day.mean()).growing(options.load_growth, options.growth_noise)
     from ..tables.series import hourly_days, read_series  # pandas is slow to import
@@ -277,4 +306,4 @@ def _load_model(case: Case, options: Any) -> LoadModel:
         return model.scaled(base / model.mean_load).growing(options.load_growth, options.growth_noise)
 
 
-env, parallel_env, vector_env = register(ForwardInvestment)
+env, parallel_env, vector_env = register(ForwardInvestment, Options)

@@ -7,14 +7,14 @@ With `N` consumers and independent standard normals `e1` and `e2` for each:
 Demand is twice as steep as supply, so a forecast error that all share comes back doubled and reversed.
 """
 
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, get_args
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, NamedTuple, get_args
 
 import numpy as np
 from gymnasium.spaces import Discrete
 from pydantic import Field
 
 from ..base.arrays import Floats
-from ..base.validation import InputError, record
+from ..base.validation import InputError, Several, record
 from .core.chance import Chance
 from .core.game import (
     Actions,
@@ -46,10 +46,18 @@ _TOP_FORECAST = 2 * TRUE_MEAN
 
 @record
 class Options:
-    """See `docs/environments/price-forecast.md`."""
+    """The options of `price_forecast_v0`.
+
+    Args:
+        consumers: The number of agents.
+        methods: The ways to forecast that are on offer, in the order of their actions.
+        believed_mean: What consumers take the mean price to be, in $/MWh.
+        noise: A factor on the noise in demand.
+        continuous: Actions from -1 to 1 in place of discrete ones.
+    """
 
     consumers: Annotated[int, Field(ge=1, le=100_000)] = 20
-    methods: Annotated[tuple[Method, ...], Field(min_length=1)] = METHODS
+    methods: Annotated[Several[Method], Field(min_length=1)] = METHODS
     believed_mean: Annotated[float, Field(ge=0, le=_TOP_FORECAST)] = TRUE_MEAN
     noise: Annotated[float, Field(ge=0, le=10)] = 1.0
     continuous: bool = False
@@ -66,7 +74,7 @@ class State(NamedTuple):
 
 class PriceForecast(Game[State]):
     name = "price_forecast_v0"
-    Options = Options
+    options: Options
     reward_label = "Minus the forecast error ($/MWh)"
     player_info: ClassVar = {"forecast": "Price forecast ($/MWh)"}
     market_info: ClassVar = {
@@ -75,7 +83,7 @@ class PriceForecast(Game[State]):
     }
     observation_size = 2
 
-    def __init__(self, options: Any) -> None:
+    def __init__(self, options: Options) -> None:
         self.options = options
         self._methods = [METHODS.index(method) for method in options.methods]
         self.players = tuple(
@@ -140,4 +148,4 @@ class PriceForecast(Game[State]):
         return np.take_along_axis(by_method[:, self._methods], actions, axis=1)
 
 
-env, parallel_env, vector_env = register(PriceForecast)
+env, parallel_env, vector_env = register(PriceForecast, Options)

@@ -1,16 +1,17 @@
 """LSEs bid for customers who answer retail prices (Thomas and Tesfatsion 2017). One step is a day."""
 
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from ..base.arrays import Floats, Ints, by_run
-from ..base.validation import InputError, Share, record
-from ..market import Bids, Case, clear, load_case
+from ..base.validation import InputError, Several, Share, record
+from ..market import Bids, Case, clear
 from ..market.auction import Solver
-from ..market.case import HOURS
+from ..market.case import HOURS, mean_day
+from ..market.imbalance import CONGESTED
 from ..market.orders import true_bids
 from ..market.retail.demand import BLISS, USUAL_WEATHER, Demand, LinearDemand, Population, ThermalDemand
 from ..market.retail.loop import RetailDay, RetailMarket
@@ -18,6 +19,7 @@ from .core.chance import Chance
 from .core.game import Actions, Game, Info, Observations, Player, Transition, squash, typical_price
 from .core.registry import register
 from .parts.calendar import Calendar, CalendarOptions
+from .parts.cases import AnyCase, CaseOptions, open_case
 from .parts.retail_bids import ADAPTIVE, IGNORE_RESPONSE, RetailBidOptions, RetailBidRule
 from .pictures import BLUE, GREEN, MOST_NAMED, VERMILION
 
@@ -33,13 +35,23 @@ _MOST_HOUSEHOLDS = 1_000_000  # over all LSEs
 
 
 @record
-class Options(RetailBidOptions, Population):
-    """See `docs/environments/retail-pricing.md`."""
+class Options(RetailBidOptions, Population, CaseOptions):
+    """The options of `retail_pricing_v0`.
 
-    case: Any = "ames5"
+    Args:
+        demand: Flexible load is "linear" in the price, or that of "households" with air conditioners.
+        price_sensitivity: The share of each load that is flexible.
+        weather: Mean outdoor temperatures in °F, equally likely each day.
+        contract: Retail prices are "dynamic" or "flat".
+        retail_rate: The flat rate in $/MWh. By default the reference price.
+        first_prices: The retail prices of the two days before an episode.
+        solver: "kernel", or "highs" to clear with HiGHS.
+    """
+
+    case: AnyCase = "ames5"
     demand: Literal["linear", "households"] = "linear"
     price_sensitivity: Share = 0.2
-    weather: Annotated[tuple[Temperature, ...], Field(min_length=1, max_length=100)] = (76.0, USUAL_WEATHER)
+    weather: Annotated[Several[Temperature], Field(min_length=1, max_length=100)] = (76.0, USUAL_WEATHER)
     contract: Literal["dynamic", "flat"] = "dynamic"
     retail_rate: Price | None = None
     first_prices: tuple[Price, Price] | None = None
@@ -65,7 +77,7 @@ class State(NamedTuple):
 
 class RetailPricing(Game[State]):
     name = "retail_pricing_v0"
-    Options = Options
+    options: Options
     reward_label = "Profit ($/day)"
     player_info: ClassVar = {
         "markup": "Mark-up (share of the wholesale price)",
@@ -83,13 +95,14 @@ class RetailPricing(Game[State]):
         "bills": "Retail bills ($/day)",
         "discomfort": "Discomfort (utils/household/day)",
         "shed": "Load shed (MWh/day)",
+        "spill": "Energy spilled (MWh/day)",
         "fallbacks": "Hours cleared by HiGHS (per day)",
     }
     scripts = ("truthful", "ignore-response")
 
-    def __init__(self, options: Any) -> None:
+    def __init__(self, options: Options) -> None:
         self.options = options
-        case = self.case = load_case(options.case)
+        case = self.case = mean_day(open_case(options))
         self.market = market = RetailMarket(case, *_customers(case, options), options.solver)
         self._weather = np.array(options.weather)
         self._usual = market.respond_to(0.0, self._weather).load
@@ -155,6 +168,9 @@ class RetailPricing(Game[State]):
     def ignore_response(self, player: int, observation: Observations) -> Actions:
         """Bids what customers would use in this weather if they ignored the price."""
         return self.rule.action(IGNORE_RESPONSE, len(observation))
+
+    def explain(self, key: str) -> str | None:
+        return Calendar(self.case, CalendarOptions()).explain(key, self.case) or CONGESTED
 
     def describe(self, state: State) -> str:
         means = np.vstack([state.lmp[0].mean(axis=1), state.price[0, 1].mean(0), state.load[0, 1].mean(0)])
@@ -227,8 +243,9 @@ def _accounts(day: RetailDay) -> Info:
         "bills": by_run(day.price * served),
         "discomfort": day.response.discomfort,
         "shed": by_run(real.shed),
+        "spill": by_run(real.spill),
         "fallbacks": ahead.fallbacks + real.fallbacks,
     }
 
 
-env, parallel_env, vector_env = register(RetailPricing)
+env, parallel_env, vector_env = register(RetailPricing, Options)

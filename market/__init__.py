@@ -10,6 +10,7 @@ from .market_power import hhi, lerner_index, residual_supply_index
 from .orders import Bids, Offers
 from .settlement import Settlement, settle
 from .two_settlement.accounts import settle_twice
+from .year import Year
 
 __all__ = [
     "Bids",
@@ -24,6 +25,7 @@ __all__ = [
     "Lse",
     "Offers",
     "Settlement",
+    "Year",
     "built_in_cases",
     "clear",
     "hhi",

@@ -7,20 +7,23 @@ sequence with one number per period.
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, InstanceOf
 
 from ..base.arrays import Floats, Ints
-from ..base.validation import Count, Finite, InputError, NonNegative, Positive, Share, record
-
-HOURS = 24
+from ..base.validation import Count, Finite, InputError, NonNegative, Positive, Share, checked_as, record
+from .year import HOURS as HOURS
+from .year import Date, Year, day_number
 
 Bus = int | str
 Limit = Annotated[float, Field(gt=0)]
+# An LSE's lowest and highest day-ahead bid as shares of its load, and its number of discrete actions.
+BidGrid = tuple[Share, Annotated[float, Field(ge=1, le=10)], Annotated[int, Field(ge=2, le=10_000)]]
 
 _BY_PERIOD = BeforeValidator(lambda value: (value,) if np.isscalar(value) else value)
 Series = Annotated[tuple[Finite, ...], Field(min_length=1), _BY_PERIOD]
@@ -34,8 +37,10 @@ class Generator:
 
     Each of `steps` is a pair (MW, price): from that output on, the price takes the place of `linear` in
     the marginal cost. `availability` is the share of `capacity` on hand, by period. Units that name the
-    same `firm` have one owner. The fields from `startup_cost` on matter to unit commitment alone: ramps
-    are in MW per period and minimum times in periods.
+    same `firm` have one owner, who is no agent by default if they are all `fringe`. A unit answers to its
+    `alias` as well as its name. `capacity_cost` is what a new copy costs, in $/MW a year. The fields from
+    `startup_cost` on matter to unit commitment alone: ramps are in MW per period and minimum times in
+    periods.
     """
 
     name: str
@@ -48,6 +53,10 @@ class Generator:
     steps: tuple[tuple[Finite, Finite], ...] = ()
     availability: ShareSeries = (1.0,)
     firm: str | None = None
+    fringe: bool = False
+    fuel: str | None = None
+    alias: str | None = None
+    capacity_cost: Positive | None = None
     startup_cost: NonNegative = 0.0
     shutdown_cost: NonNegative = 0.0
     ramp_up: Limit = math.inf
@@ -71,7 +80,8 @@ class Generator:
 class Lse:
     """A buyer of a fixed `load`, and of up to `limit` more that is worth `linear*q - quadratic*q**2`.
 
-    Every number may vary by period. A negative load is a fixed injection.
+    Those numbers may vary by period. A negative load is a fixed injection. `bid_grid` is its default in
+    `two_settlement_v0`.
     """
 
     name: str
@@ -80,6 +90,7 @@ class Lse:
     linear: Series = (0.0,)
     quadratic: NonNegativeSeries = (0.0,)
     limit: NonNegativeSeries = (0.0,)
+    bid_grid: BidGrid | None = None
 
 
 @record
@@ -118,7 +129,15 @@ class DcLine:
 class Case:
     """Everything that a market needs to clear. Change one with `dataclasses.replace`.
 
-    `reserve` is the margin over load that unit commitment must keep, as a share of load.
+    Args:
+        reserve: The margin over load that unit commitment must keep, as a share of load.
+        may_stop: Where nothing is committed, let units run below their minimum, at the convex envelope of
+            their cost and of standing still.
+        out_of_service: Generators that take no part unless they are switched in.
+        bus_names: A name for each bus. `buses` stay the ids.
+        zones: The zone of each bus.
+        peak_only: Whether `two_settlement_v0` plays a case of one period as it stands.
+        year: Hourly series, which environments play through. `on` gives one of their days.
     """
 
     name: str
@@ -131,12 +150,18 @@ class Case:
     value_of_lost_load: Finite = 10_000.0
     price_floor: Finite = -10_000.0
     reserve: NonNegative = 0.0
+    may_stop: bool = False
+    out_of_service: tuple[Generator, ...] = ()
+    bus_names: tuple[str, ...] = ()
+    zones: tuple[Bus, ...] = ()
+    peak_only: bool | None = None
+    year: Annotated[Year, checked_as(InstanceOf[Year])] | None = None
 
     def __post_init__(self) -> None:
         if self.price_floor >= self.value_of_lost_load:
             raise InputError("price_floor must be below value_of_lost_load")
         _check_unique("bus", self.buses)
-        _check_unique("generator", (unit.name for unit in self.generators))
+        _check_unique("generator", (unit.name for unit in self._all_units))
         _check_unique("LSE", (lse.name for lse in self.lses))
         for place, bus in self._connections():
             if bus not in self._position:
@@ -144,6 +169,11 @@ class Case:
         for place, series in self._series():
             if len(series) not in (1, self.periods):
                 raise InputError(f"{place} has {len(series)} periods, but others have {self.periods}")
+        for field in ("bus_names", "zones"):
+            if (count := len(getattr(self, field))) not in (0, len(self.buses)):
+                raise InputError(f"{field} has {count} entries, but there are {len(self.buses)} buses")
+        if self.year:
+            self._check_year(self.year)
 
     def __repr__(self) -> str:
         return (
@@ -154,6 +184,13 @@ class Case:
     @cached_property
     def periods(self) -> int:
         return max(len(series) for _, series in self._series())
+
+    def on(self, date: Date, *, actual: bool = False) -> "Case":
+        """The 24 hours of one date of the case's `year`: as forecast, or as they came about."""
+        if self.year is None:
+            raise InputError(f"case {self.name!r} brings no dated series, so it has no date {date!r:.60}")
+        day = day_number(date, self.year.start, self.year.days)
+        return one_day(self, lambda series: series[day], actual)
 
     def imbalance_cost(self, shed: Floats, spill: Floats) -> Floats:
         """What shedding and spilling these MWh cost society, in $."""
@@ -180,8 +217,25 @@ class Case:
     def _position(self) -> dict[Bus, int]:
         return {bus: position for position, bus in enumerate(self.buses)}
 
+    @property
+    def _all_units(self) -> tuple[Generator, ...]:
+        return self.generators + self.out_of_service
+
+    def _check_year(self, year: Year) -> None:
+        if self.periods not in (1, HOURS):
+            raise InputError(f"a case with a year has 1 or {HOURS} periods, not {self.periods}")
+        for kind, series, members in (
+            ("LSE", year.load, self.lses),
+            ("generator", year.availability, self._all_units),
+        ):
+            if strays := series.keys() - {member.name for member in members}:
+                raise InputError(
+                    f"the year has a series for {kind} {min(strays)!r}, which is not in the case; "
+                    "drop it with year.without(name)"
+                )
+
     def _connections(self) -> Iterable[tuple[str, Bus]]:
-        yield from ((f"generator {unit.name!r}", unit.bus) for unit in self.generators)
+        yield from ((f"generator {unit.name!r}", unit.bus) for unit in self._all_units)
         yield from ((f"LSE {lse.name!r}", lse.bus) for lse in self.lses)
         kinds: dict[str, tuple[Line | DcLine, ...]] = {"line": self.lines, "DC line": self.dc_lines}
         for kind, lines in kinds.items():
@@ -192,6 +246,29 @@ class Case:
         yield from ((f"availability of {unit.name!r}", unit.availability) for unit in self.generators)
         for lse, field in itertools.product(self.lses, ("load", "linear", "quadratic", "limit")):
             yield f"{field} of LSE {lse.name!r}", getattr(lse, field)
+
+
+def one_day(case: Case, pick: Callable[[Floats], Floats], actual: bool = False) -> Case:
+    """The case without its year, in the 24 hours that `pick` makes of each (days, 24) series."""
+    if case.year is None:
+        return case
+
+    def dated(member: Any, field: str) -> Any:
+        series = getattr(case.year, field).get(member.name)
+        if actual:
+            series = getattr(case.year, f"actual_{field}").get(member.name, series)
+        return member if series is None else replace(member, **{field: pick(series).tolist()})
+
+    return replace(
+        case,
+        generators=tuple(dated(unit, "availability") for unit in case.generators),
+        lses=tuple(dated(lse, "load") for lse in case.lses),
+        year=None,
+    )
+
+
+def mean_day(case: Case) -> Case:
+    return one_day(case, lambda series: series.mean(axis=0))
 
 
 def column(records: Iterable[Any], field: str) -> Floats:

@@ -9,6 +9,7 @@ from ..base.validation import InputError
 from .auction import Auction, Outcome, Solver
 from .case import Case
 from .orders import (
+    STEP_FIELDS,
     Bids,
     Offers,
     complete,
@@ -114,5 +115,5 @@ def leading_shape(offers: Offers, bids: Bids) -> tuple[int, ...]:
     """The (periods,) or (runs, periods) that complete orders span."""
     arrays = [(each.name, getattr(orders, each.name)) for orders in (offers, bids) for each in fields(orders)]
     return np.broadcast_shapes(
-        *(values.shape[: -2 if name.startswith("step") else -1] for name, values in arrays)
+        *(values.shape[: -2 if name in STEP_FIELDS else -1] for name, values in arrays if values is not None)
     )

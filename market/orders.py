@@ -7,12 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Floats, Ints
+from ..base.jit import compiled
 from ..base.validation import InputError
 from .auction import NO_CURVES, stack_curves
 from .case import Case, by_period, column
+from .envelope import cost_curve
+from .kernel.model import LINEAR, LOWER, QUADRATIC, UPPER
 
 LARGEST = 1e9  # beyond this, float64 cannot hold MW or $/MWh to the precision that clearing checks
-_STEP_FIELDS = ("step_from", "step_price")
+STEP_FIELDS = ("step_from", "step_price", "step_quadratic")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +25,7 @@ class Offers:
     Fields broadcast to (periods, generators), or (runs, periods, generators). One left out keeps the
     case's true value. `step_from` and `step_price` have one more axis, of steps: from that output on, that
     price takes the place of `linear`. Giving `linear` without them drops the case's own steps.
+    `step_quadratic`, if there is one, adds that times the square of the output beyond each step.
     """
 
     linear: Any = None
@@ -31,6 +35,7 @@ class Offers:
     constant: Any = None
     step_from: Any = None
     step_price: Any = None
+    step_quadratic: Any = None
 
     @classmethod
     def from_steps(cls, prices: ArrayLike, quantities: ArrayLike) -> "Offers":
@@ -63,20 +68,27 @@ class Bids:
 
 def true_offers(case: Case) -> Offers:
     """Every generator's true cost and range, with each field a (periods or 1, generators) array."""
-    units = case.generators
-    capacity = column(units, "capacity") * by_period(units, "availability")
-    steps = np.empty((1, len(units), max(len(unit.steps) for unit in units), 2))
-    for unit, padded in zip(units, steps[0], strict=True):
-        padded[:] = LARGEST, unit.steps[-1][1] if unit.steps else unit.linear
-        padded[: len(unit.steps)] = np.reshape(unit.steps, (-1, 2))
+    capacity = column(case.generators, "capacity") * by_period(case.generators, "availability")
+    full = rated_offers(case)
+    return replace(full, capacity=capacity, minimum=np.minimum(full.minimum, capacity))
+
+
+def rated_offers(case: Case) -> Offers:
+    """Like `true_offers` with everything available, so that `minimum` and `capacity` have no period axis."""
+    curves = [cost_curve(unit, case.may_stop) for unit in case.generators]
+    steps = np.empty((1, len(curves), max(len(curve.steps) for curve in curves), 3))
+    for curve, padded in zip(curves, steps[0], strict=True):
+        padded[:] = LARGEST, curve.steps[-1][1] if curve.steps else curve.linear, 0.0
+        padded[: len(curve.steps)] = np.reshape(curve.steps, (-1, 3))
     return Offers(
-        linear=column(units, "linear")[None],
-        quadratic=column(units, "quadratic")[None],
-        capacity=capacity,
-        minimum=np.minimum(column(units, "minimum"), capacity),
-        constant=column(units, "constant")[None],
+        linear=column(curves, "linear")[None],
+        quadratic=column(curves, "quadratic")[None],
+        capacity=column(case.generators, "capacity"),
+        minimum=column(curves, "minimum"),
+        constant=column(curves, "constant")[None],
         step_from=steps[..., 0],
         step_price=steps[..., 1],
+        step_quadratic=steps[..., 2] if steps[..., 2].any() else None,
     )
 
 
@@ -95,17 +107,19 @@ def complete(case: Case, offers: Offers | None, bids: Bids | None) -> tuple[Offe
             raise InputError(f"{name.lower()} must be {name}(...), not {type(given).__name__}")
     if (offers.step_from is None) != (offers.step_price is None):
         raise InputError("offers: give step_from and step_price together")
+    if offers.linear is not None or offers.step_from is not None:
+        truth = replace(truth, step_quadratic=None)
     if offers.linear is not None and offers.step_from is None:
         truth = replace(truth, step_from=truth.step_from[..., :0], step_price=truth.step_price[..., :0])
     offer_fields = _filled("offers", offers, truth, len(case.generators), "generators")
     bid_fields = _filled("bids", bids, true_bids(case), len(case.lses), "LSEs")
     if bids.limit is None and not bid_fields["limit"].any():  # no curves, so their periods must not count
         bid_fields |= dict.fromkeys(("linear", "quadratic", "limit"), np.zeros((1, len(case.lses))))
-    _common_shape("offers", {name: offer_fields[name].shape for name in _STEP_FIELDS})
+    _common_shape("offers", {name: offer_fields[name].shape for name in STEP_FIELDS if name in offer_fields})
     _common_shape(
         "the numbers of runs and periods",
         {
-            f"{kind}.{name}": values.shape[: -2 if name in _STEP_FIELDS else -1]
+            f"{kind}.{name}": values.shape[: -2 if name in STEP_FIELDS else -1]
             for kind, named in (("offers", offer_fields), ("bids", bid_fields))
             for name, values in named.items()
         },
@@ -122,6 +136,7 @@ def complete(case: Case, offers: Offers | None, bids: Bids | None) -> tuple[Offe
         (case.generators, "quadratic is negative", offers.quadratic < 0),
         (case.generators, "capacity is below minimum", offers.capacity < offers.minimum),
         (case.generators, "step prices fall", (rises < 0).any(axis=-1)),
+        (case.generators, "step_quadratic is negative", (_step_squares(offers) < 0).any(axis=-1)),
         (case.generators, "step_from falls", (np.diff(offers.step_from) < 0).any(axis=-1)),
         (case.lses, "quadratic is negative", bids.quadratic < 0),
         (case.lses, "limit is negative", bids.limit < 0),
@@ -137,8 +152,10 @@ def _filled(kind: str, given: Any, truth: Any, count: int, members: str) -> dict
     filled = {}
     for name in (field.name for field in fields(truth)):
         values = getattr(truth if getattr(given, name) is None else given, name)
+        if values is None:
+            continue
         values = _numbers(f"{kind}.{name}", values)
-        axis = -2 if name in _STEP_FIELDS else -1
+        axis = -2 if name in STEP_FIELDS else -1
         shape = [1] * (1 - axis - values.ndim) + list(values.shape)
         if len(shape) > 2 - axis or shape[axis] not in (1, count) or 0 in shape[:axis]:
             raise InputError(
@@ -174,6 +191,10 @@ def _step_rises(offers: Offers) -> Floats:
     return np.diff(_prepend(offers.linear, offers.step_price))
 
 
+def _step_squares(offers: Offers) -> Floats:
+    return np.zeros(offers.step_from.shape[-2:]) if offers.step_quadratic is None else offers.step_quadratic
+
+
 def _prepend(first: Floats, rest: Floats) -> Floats:
     shape = np.broadcast_shapes(first.shape, rest.shape[:-1])
     parts = np.broadcast_to(first, shape)[..., None], np.broadcast_to(rest, (*shape, rest.shape[-1]))
@@ -186,7 +207,10 @@ def with_steps(offers: Offers, count: int) -> Offers:
     prices = _prepend(offers.linear, offers.step_price)
     prices = np.pad(prices, [(0, 0)] * (prices.ndim - 1) + added[-1:], mode="edge")
     return replace(
-        offers, step_from=np.pad(offers.step_from, added, constant_values=LARGEST), step_price=prices[..., 1:]
+        offers,
+        step_from=np.pad(offers.step_from, added, constant_values=LARGEST),
+        step_price=prices[..., 1:],
+        step_quadratic=None if offers.step_quadratic is None else np.pad(offers.step_quadratic, added),
     )
 
 
@@ -194,14 +218,18 @@ def variable_cost(offers: Offers, output: Floats) -> Floats:
     """The cost of `output` under complete offers, without the constant term, in $/h."""
     cost = (offers.linear + offers.quadratic * output) * output
     if offers.step_price.shape[-1]:
-        cost = cost + (_step_rises(offers) * np.maximum(output[..., None] - offers.step_from, 0)).sum(axis=-1)
+        beyond, rises = np.maximum(output[..., None] - offers.step_from, 0), _step_rises(offers)
+        if offers.step_quadratic is not None:
+            rises = rises + offers.step_quadratic * beyond
+        cost = cost + (rises * beyond).sum(axis=-1)
     return cost
 
 
 def marginal_cost(offers: Offers, output: Floats) -> Floats:
     """The price of the last MW of `output` under complete offers, in $/MWh."""
-    passed = output[..., None] > offers.step_from
-    return offers.linear + 2 * offers.quadratic * output + (_step_rises(offers) * passed).sum(axis=-1)
+    beyond = np.maximum(output[..., None] - offers.step_from, 0)
+    rises = _step_rises(offers) * (beyond > 0) + 2 * _step_squares(offers) * beyond
+    return offers.linear + 2 * offers.quadratic * output + rises.sum(axis=-1)
 
 
 def supply_curves(offers: Offers) -> Floats:
@@ -212,13 +240,38 @@ def supply_curves(offers: Offers) -> Floats:
     knees = np.clip(offers.step_from, minimum, capacity)
     starts = _prepend(np.zeros(1), knees)  # later segments count their output from their own start
     ends = np.roll(_prepend(offers.capacity, knees), -1, axis=-1)
+    linear = _prepend(offers.linear, offers.step_price) + 2 * offers.quadratic[..., None] * starts
+    quadratic = offers.quadratic[..., None]
+    if offers.step_quadratic is not None:
+        added = _prepend(np.zeros(1), np.cumsum(offers.step_quadratic, axis=-1))
+        offset = _prepend(np.zeros(1), np.cumsum(offers.step_quadratic * offers.step_from, axis=-1))
+        linear, quadratic = linear + 2 * (added * starts - offset), quadratic + added
     parts = np.broadcast_arrays(
-        _prepend(offers.linear, offers.step_price) + 2 * offers.quadratic[..., None] * starts,
-        offers.quadratic[..., None],
+        linear,
+        quadratic,
         _prepend(offers.minimum, np.zeros(knees.shape[-1])),
         ends - starts,
     )
     return stack_curves(*(part.swapaxes(-1, -2).reshape(*part.shape[:-2], -1) for part in parts))
+
+
+@compiled
+def cut_to(supply: Floats, available: Floats) -> Floats:
+    """`supply_curves` that end at the (runs, periods, generators) MW available."""
+    runs, periods = max(len(supply), len(available)), max(supply.shape[1], available.shape[1])
+    units, result = available.shape[2], np.empty((runs, periods, 4, supply.shape[3]))
+    for run in range(runs):
+        for period in range(periods):
+            whole = supply[min(run, len(supply) - 1), min(period, supply.shape[1] - 1)]
+            most = available[min(run, len(available) - 1), min(period, available.shape[1] - 1)]
+            cut = result[run, period]
+            for unit in range(units):
+                left = most[unit]
+                for j in range(unit, supply.shape[3], units):
+                    cut[LINEAR, j], cut[QUADRATIC, j] = whole[LINEAR, j], whole[QUADRATIC, j]
+                    cut[LOWER, j], cut[UPPER, j] = min(whole[LOWER, j], left), min(whole[UPPER, j], left)
+                    left -= cut[UPPER, j]
+    return result
 
 
 def supply_buses(case: Case, supply: Floats) -> Ints:

@@ -8,6 +8,15 @@ from ..base.validation import record
 
 @record
 class TableOptions:
+    """What a table may leave open.
+
+    Args:
+        date_order: The order in dates such as 01/02/2024: "dmy", "mdy" or "ymd".
+        decimal: The decimal mark in numbers such as 1,234.
+        timezone: The zone of timestamps that follow daylight saving, such as "US/Eastern".
+        hour_ending: Whether a timestamp marks the end of its interval.
+    """
+
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal[".", ","] | None = None
     timezone: str | None = None

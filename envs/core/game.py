@@ -4,7 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from gymnasium.spaces import Box, Discrete
@@ -12,7 +13,9 @@ from numpy.typing import NDArray
 
 from ...base.arrays import Floats
 from ...base.validation import InputError, unknown
+from ...market.year import Date
 from .chance import Chance
+from .states import mapped
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,7 +26,7 @@ Info = dict[str, Floats]
 Policy = Callable[
     [int, Observations], Actions
 ]  # a player's index and its (runs, n) observations -> its actions
-State = TypeVar("State", bound=tuple[Any, ...])  # a NamedTuple of arrays that lead with the run axis
+State = TypeVar("State", bound=tuple[Any, ...])  # see `states.py`
 
 _RUNS_AT_ONCE = 1024  # bounds the memory of counterfactuals
 
@@ -46,6 +49,19 @@ class Transition(NamedTuple):
     info: Info
 
 
+class Tour(Protocol):
+    """A stretch of play that a run's report shows in the market's own pictures."""
+
+    steps: int
+    options: Mapping[str, Any]  # for `reset`
+
+    def note(self, state: Any) -> Mapping[str, Any]:
+        """The few numbers to keep of the first run after each step."""
+
+    def pictures(self, played: Info, truthful: Info) -> Mapping[str, Callable[["Figure"], None]]:
+        """By caption, how to draw the notes of all steps: of the trained agents, and of truthful play."""
+
+
 class Game(ABC, Generic[State]):
     """Subclass this to add a market. Methods are pure: they change neither the game nor their arguments.
 
@@ -64,7 +80,11 @@ class Game(ABC, Generic[State]):
     # Scripted players. Each is a method like `truthful`, with underscores for the name's hyphens.
     scripts: ClassVar[tuple[str, ...]] = ("truthful",)
 
+    # Fields of the state that only pictures read, so that a checkpoint may lack them.
+    only_shown: ClassVar[tuple[str, ...]] = ()
+
     options: Any
+    aliases: Mapping[str, str] = {}  # further names for players' labels
     players: tuple[Player, ...]
     observation_size: int
     horizon: int = 1000  # the default `max_cycles`
@@ -95,6 +115,18 @@ class Game(ABC, Generic[State]):
         """Scripted players, by the name under which they play as agents and opponents."""
         return {name: getattr(self, method_of(name)) for name in self.scripts}
 
+    def start_on(self, state: State, dates: Sequence[Date]) -> State:
+        """A state fresh from `reset`, moved to one date for each run."""
+        raise InputError(f"{self.name} plays no dated days, so reset takes no date")
+
+    def explain(self, key: str) -> str | None:
+        """The likely cause of "shed" or "spill" in `info`, and the option that cures it."""
+        return None
+
+    def tour(self) -> Tour | None:
+        """What a run's report should show beside its curves, if anything."""
+        return None
+
     def describe(self, state: State) -> str:
         """The first run as text, which `render` puts above the rewards."""
         return ""
@@ -117,7 +149,7 @@ class Game(ABC, Generic[State]):
             rows = runs[part]
             trial = actions[rows]
             trial[:, player] = candidates[choices[part]]
-            copies = type(state)(*(field[rows] for field in state))
+            copies = mapped(itemgetter(rows), state)
             rewards[part] = self.step(copies, trial, chance._replace(seeds=chance.seeds[rows])).reward[
                 :, player
             ]
@@ -132,9 +164,8 @@ class Game(ABC, Generic[State]):
         return isinstance(self.players[0].action_space, Discrete)
 
     def seat(self, who: str | int) -> int:
-        return seat_of(
-            who, [player.name for player in self.players], [player.label for player in self.players]
-        )
+        names, labels = zip(*((player.name, player.label) for player in self.players), strict=True)
+        return seat_of(self.aliases.get(who, who) if isinstance(who, str) else who, names, labels)
 
 
 def own_info(info: Info, seat: int) -> Info:

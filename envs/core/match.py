@@ -25,8 +25,8 @@ class Match:
         self.observation: Observations = np.zeros(0, np.float32)
         self.actions: Actions = np.zeros(0)
 
-    def reset(self, seed: Seed = None) -> Observations:
-        self.observation = self.simulation.reset(seed)
+    def reset(self, seed: Seed = None, options: Mapping[str, Any] | None = None) -> Observations:
+        self.observation = self.simulation.reset(seed, options)
         return self.observation
 
     def choose(self, open_actions: Mapping[int, Any] | None = None) -> Actions:

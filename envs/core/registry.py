@@ -1,8 +1,10 @@
 """The games by name, and the factories that wrap each in its views."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from types import MethodType
+from typing import Any, ParamSpec, Protocol, TypeAlias, TypeVar, overload
 
 import pettingzoo
 from pettingzoo.utils import OrderEnforcingWrapper
@@ -11,32 +13,60 @@ from ...base.ids import gymnasium_id as gymnasium_id
 from ...base.ids import register_id
 from ...base.validation import check_known
 from .game import Game
+from .options_help import options_help
 from .views.batched import BatchedMarket
 from .views.multi_agent import AecMarket, ParallelMarket
 from .views.single_seat import SeatEnv, SeatVectorEnv
 
 GAMES: dict[str, type[Game[Any]]] = {}
 
+P = ParamSpec("P")  # the fields of a game's `Options`
+View = TypeVar("View", covariant=True)
+AecEnv: TypeAlias = pettingzoo.AECEnv[str, Any, Any]
+
+
+class Factory(Protocol[P, View]):
+    """What editors see of `env` and `parallel_env`. At run time every argument is a keyword."""
+
+    def __call__(
+        self,
+        max_cycles: int | None = None,
+        render_mode: str | None = None,
+        *args: P.args,
+        **options: P.kwargs,
+    ) -> View: ...
+
+
+class VectorFactory(Protocol[P]):
+    def __call__(
+        self,
+        num_envs: int = 1,
+        max_cycles: int | None = None,
+        render_mode: str | None = None,
+        *args: P.args,
+        **options: P.kwargs,
+    ) -> BatchedMarket: ...
+
 
 def make_game(name: str, /, **options: Any) -> Game[Any]:
     """The dynamics behind an environment, such as "day_ahead_v0", with these options."""
     check_known("environment", [name], GAMES)
-    return GAMES[name](GAMES[name].Options(**options))
+    return _Factories(GAMES[name]).make(options)
 
 
 @dataclass(frozen=True)
 class _Factories:
     game: type[Game[Any]]
 
-    def env(self, **arguments: Any) -> pettingzoo.AECEnv[str, Any, Any]:
-        """A PettingZoo AEC environment; it takes the arguments of `parallel_env`."""
+    def env(self, **arguments: Any) -> AecEnv:
+        """A PettingZoo AEC environment, in which agents submit in turn."""
         return OrderEnforcingWrapper(AecMarket(self.parallel_env(**arguments)))
 
     def parallel_env(
         self, *, max_cycles: int | None = None, render_mode: str | None = None, **options: Any
     ) -> ParallelMarket:
-        """A PettingZoo parallel environment. `options` are the fields of the module's `Options`."""
-        return ParallelMarket(self._game(options), max_cycles, render_mode)
+        """A PettingZoo parallel environment."""
+        return ParallelMarket(self.make(options), max_cycles, render_mode)
 
     def vector_env(
         self,
@@ -46,11 +76,22 @@ class _Factories:
         render_mode: str | None = None,
         **options: Any,
     ) -> BatchedMarket:
-        """`num_envs` runs with all their agents, as arrays; it also takes the arguments of `parallel_env`."""
-        return BatchedMarket(self._game(options), num_envs, max_cycles, render_mode)
+        """`num_envs` runs with all their agents, as arrays."""
+        return BatchedMarket(self.make(options), num_envs, max_cycles, render_mode)
 
-    def _game(self, options: dict[str, Any]) -> Game[Any]:
+    def make(self, options: dict[str, Any]) -> Game[Any]:
         return self.game(self.game.Options(**options))
+
+    def explained(self, method: Any) -> Any:
+        """One of the factories, with this game's options in its `help()`."""
+
+        @functools.wraps(method)
+        def factory(*args: Any, **arguments: Any) -> Any:
+            return method(*args, **arguments)
+
+        factory.__doc__ = f"{method.__doc__}\n\n{options_help(self.game.Options)}"
+        factory.__module__, factory.__qualname__ = self.game.__module__, method.__name__
+        return MethodType(factory, self)  # a method pickles by its name
 
 
 def _one_seat(view: Callable[..., Any], game: str, arguments: dict[str, Any]) -> Any:
@@ -62,6 +103,9 @@ def _one_seat(view: Callable[..., Any], game: str, arguments: dict[str, Any]) ->
     return view(make_game(game, **arguments), **for_view)
 
 
+# The entry points of the ids.
+
+
 def seat_env(game: str, **arguments: Any) -> SeatEnv:
     return _one_seat(SeatEnv, game, arguments)
 
@@ -70,7 +114,7 @@ def seat_vector_env(game: str, **arguments: Any) -> SeatVectorEnv:
     return _one_seat(SeatVectorEnv, game, arguments)
 
 
-def aec_env(game: str, **arguments: Any) -> pettingzoo.AECEnv[str, Any, Any]:
+def aec_env(game: str, **arguments: Any) -> AecEnv:
     return _Factories(GAMES[game]).env(**arguments)
 
 
@@ -78,11 +122,23 @@ def parallel_env(game: str, **arguments: Any) -> ParallelMarket:
     return _Factories(GAMES[game]).parallel_env(**arguments)
 
 
+@overload
 def register(
     game: type[Game[Any]],
-) -> tuple[Callable[..., Any], Callable[..., ParallelMarket], Callable[..., BatchedMarket]]:
-    """Make a game known to gridbid, Gymnasium and PettingZoo. Returns `env, parallel_env, vector_env`."""
+) -> tuple[Factory[..., AecEnv], Factory[..., ParallelMarket], VectorFactory[...]]: ...
+@overload
+def register(
+    game: type[Game[Any]], options: Callable[P, Any]
+) -> tuple[Factory[P, AecEnv], Factory[P, ParallelMarket], VectorFactory[P]]: ...
+def register(game: type[Game[Any]], options: Any = None) -> Any:
+    """Make a game known to gridbid, Gymnasium and PettingZoo. Returns `env, parallel_env, vector_env`.
+
+    `options` becomes the game's `Options`. Given here, editors complete and check them in calls to the three.
+    """
+    if options is not None:
+        game.Options = options
     GAMES[game.name] = game
     register_id(game.name)
-    factories = _Factories(game)
-    return factories.env, factories.parallel_env, factories.vector_env
+    return tuple(
+        map(_Factories(game).explained, (_Factories.env, _Factories.parallel_env, _Factories.vector_env))
+    )

@@ -1,14 +1,15 @@
 """A batch of runs of one game: the state, the clock and the seeds that every view shares."""
 
 import secrets
-from collections.abc import Sequence
+import warnings
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from gymnasium.error import ResetNeeded
 
 from ...base.arrays import Floats
-from ...base.validation import InputError
+from ...base.validation import InputError, unknown
 from .actions import ActionChecker
 from .chance import Chance, Seeds
 from .game import Actions, Game, Info, Observations
@@ -40,14 +41,19 @@ class Simulation:
         self.over = True
         self.reward = np.zeros((runs, len(game.players)))
 
-    def reset(self, seed: Seed = None) -> Observations:
-        """Begin an episode. Run `i` gets `seed + i`, or `seed[i]`; without a seed, its next episode."""
-        if seed is None and self.seeds is not None:
-            self.episode += 1
-        else:
-            self.seeds, self.episode = seeds_of(secrets.randbits(62) if seed is None else seed, self.runs), 0
+    def reset(self, seed: Seed = None, options: Mapping[str, Any] | None = None) -> Observations:
+        """Begin an episode. Run `i` gets `seed + i`, or `seed[i]`; without a seed, its next episode.
+
+        `options` may hold a "date" to begin on: one for all runs, or a list with one for each.
+        """
+        seeds, episode = self.seeds, self.episode + 1
+        if seed is not None or seeds is None:
+            seeds, episode = seeds_of(secrets.randbits(62) if seed is None else seed, self.runs), 0
+        state = self.game.reset(Chance(seeds, episode, 0))
+        if dates := _dates(options, self.runs):
+            state = self.game.start_on(state, dates)
+        self.state, self.seeds, self.episode = state, seeds, episode
         self.cycle, self.over, self.reward = 0, False, np.zeros_like(self.reward)
-        self.state = self.game.reset(Chance(self.seeds, self.episode, 0))
         return self.observe()
 
     def observe(self) -> Observations:
@@ -97,6 +103,23 @@ def seeds_of(seed: int | Sequence[int], runs: int) -> Seeds:
     if not (valid and all(isinstance(each, int | np.integer) and 0 <= each < 2**64 for each in seeds)):
         raise InputError(f"seed must be a whole number of 0 or more, or a list of {runs}; got {seed!r:.60}")
     return np.array(seeds, dtype=np.uint64)
+
+
+def _dates(options: Mapping[str, Any] | None, runs: int) -> list[Any]:
+    if not options:
+        return []
+    if not isinstance(options, Mapping):
+        raise InputError(f'the options of reset must be a dict such as {{"date": ...}}, got {options!r:.60}')
+    for key in options.keys() - {"date"}:  # no error, since PettingZoo's own tests pass nonsense
+        warnings.warn(f"reset ignores the {unknown('option', key, ['date'])}", stacklevel=4)
+    if (given := options.get("date")) is None:
+        return []
+    dates = [given] * runs if np.ndim(given) == 0 else list(given)
+    if len(dates) != runs:
+        raise InputError(
+            f"date must be one date, or a list of {runs} with one for each run; got {len(dates)}"
+        )
+    return dates
 
 
 def _count(name: str, value: Any, most: int) -> int:

@@ -6,31 +6,35 @@ curve from there to the greater.
 """
 
 from collections.abc import Sequence
-from typing import Annotated
 
 import numpy as np
 from gymnasium.spaces import Discrete
-from pydantic import Field
 
 from ...base.arrays import Floats, Ints
 from ...base.jit import compiled
-from ...base.validation import Share, record
+from ...base.validation import record
 from ...market import Case
 from ...market.auction import stack_curves
+from ...market.case import BidGrid
 from ...market.orders import bid_lines, demand_curves, true_bids
 from ..core.game import Actions, seat_of, unit_interval
 
-# The lowest and highest share, which must take in 1, and the number of discrete actions.
-Grid = tuple[Share, Annotated[float, Field(ge=1, le=10)], Annotated[int, Field(ge=2, le=10_000)]]
-
 _DEFAULT_GRID = (0.5, 1.5, 21)
-_ZHAO_GRIDS = {"LSE 1": (0.5 / 2.6, 1.0, 43), "LSE 2": (1.0, 2.0, 31)}
 
 
 @record
 class BidOptions:
+    """What an LSE's action can do to its day-ahead bid.
+
+    Args:
+        continuous: Actions from -1 to 1 in place of a discrete grid.
+        bid_grid: The lowest and highest share of load and the number of actions, for all LSEs or by LSE. By
+            default the case's own, or else (0.5, 1.5, 21).
+        sloped: Bid along a demand curve between the quantity and the forecast.
+    """
+
     continuous: bool = False
-    bid_grid: Grid | dict[str | int, Grid] | None = None
+    bid_grid: BidGrid | dict[str | int, BidGrid] | None = None
     sloped: bool = False
 
 
@@ -90,12 +94,11 @@ class BidRule:
         return np.concatenate([own, curves], axis=-1), np.minimum(quantity, forecast)
 
 
-def _grids(case: Case, options: BidOptions) -> list[Grid]:
+def _grids(case: Case, options: BidOptions) -> list[BidGrid]:
     given = options.bid_grid
     if isinstance(given, tuple):
         return [given] * len(case.lses)
-    defaults = _ZHAO_GRIDS if case.name == "zhao4" else {}
-    grids = [defaults.get(lse.name, _DEFAULT_GRID) for lse in case.lses]
+    grids = [lse.bid_grid or _DEFAULT_GRID for lse in case.lses]
     for who, grid in (given or {}).items():
         grids[seat_of(who, *lse_names(case))] = grid
     return grids

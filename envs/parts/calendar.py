@@ -1,15 +1,19 @@
 """The days that a market is played on: hourly load and availability, which days come, and their noise."""
 
+import datetime
+from collections.abc import Sequence
 from functools import cache
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from ...base.arrays import Floats, Ints
+from ...base.arrays import Flags, Floats, Ints
 from ...base.validation import InputError, Share, record
 from ...market import Case, load_case
 from ...market.case import HOURS, by_period, column
+from ...market.imbalance import why_shed, why_spilled
+from ...market.year import Date, as_date, day_number
 from ..core.chance import Chance
 from .profiles import ProfileOptions, read_profiles
 
@@ -18,10 +22,23 @@ _DAY_STREAM, _LEVEL_STREAM, _ERROR_STREAM = 101, 102, 103
 
 @record
 class CalendarOptions(ProfileOptions):
+    """Which days are played, and what is known of them.
+
+    Args:
+        split: Play "all" days, or only the "train" or the "test" days.
+        test_share: The share of days that are test days; they are spread evenly.
+        load_noise: The standard deviation of a factor on each day's load. The forecast includes it.
+        forecast_error: The standard deviation of a factor on each hour's load. The forecast does not include
+            it.
+        net_load: Whether agents observe the forecast of load less wind, sun and other varying capacity. By
+            default they do if the case brings its own year.
+    """
+
     split: Literal["all", "train", "test"] = "all"
     test_share: Annotated[float, Field(gt=0, lt=1)] = 0.2
     load_noise: Share = 0.0
     forecast_error: Share = 0.0
+    net_load: bool | None = None
 
 
 class Day(NamedTuple):
@@ -34,31 +51,36 @@ class Day(NamedTuple):
 class Calendar:
     """Load is `base * shape * level`, with some LSEs' `base * shape` replaced by their own series.
 
-    The arrays that it returns are (runs or 1, periods, ...).
+    The arrays that it returns are (runs or 1, periods, ...). `case` is the one to play: it has any unit that
+    a series has switched in.
     """
 
     def __init__(self, case: Case, options: CalendarOptions) -> None:
         self.options = options
-        self._base = by_period(case.lses, "load")
-        self._available = column(case.generators, "capacity") * by_period(case.generators, "availability")
-        self._shape, self._own_lses, self._own_load, self._own_units, self._own_share = read_profiles(
-            case, options
-        )
-        series = [each for each in (self._shape, self._own_load, self._own_share) if each is not None]
+        case, self.start, self._shape, self._loads, self._shares = read_profiles(case, options)
+        self.case, self._base = case, by_period(case.lses, "load")
+        self._capacity = column(case.generators, "capacity")
+        self._available = self._capacity * by_period(case.generators, "availability")
+        self._tables: dict[bool, Floats] = {}
+        series = [each.forecast for each in (self._loads, self._shares) if each]
+        series += [] if self._shape is None else [self._shape]
+        self.has_series = bool(series)
         self.periods = HOURS if series or case.periods == 1 else case.periods
         if case.periods not in (1, self.periods):
             raise InputError(
                 f"hourly series need a case of 1 or {HOURS} periods; {case.name!r} has {case.periods}"
             )
         if self._shape is not None:
-            self._base = self._base[[self._base.sum(axis=1).argmax()]]
+            self._base = _peak_hour(case)
         elif len(self._base) == 1:
             self._base = self._base * (
                 _default_shape()[:, None] if case.periods == 1 else np.ones((self.periods, 1))
             )
-        self._capacity = column(case.generators, "capacity")
-        self.derated = self._own_share is not None or bool((self._available != self._capacity).any())
-        count = max(map(len, series), default=1)
+        self.derated = self._shares is not None or bool((self._available != self._capacity).any())
+        self.has_actuals = any(
+            each and each.actual is not each.forecast for each in (self._loads, self._shares)
+        )
+        self.count = count = max(map(len, series), default=1)
         self.steady = count == 1 and not options.load_noise
         # Whatever shapes the market or scales an observation comes from all days, so splits share it.
         self.days = np.arange(count)
@@ -68,8 +90,33 @@ class Calendar:
             self.mean_load += load / count
             totals.append(load[0].sum(axis=-1))
         self.peak = float(np.abs(totals).max()) or 1.0
+        varying = self._varying_capacity()
+        self.net_loads = np.array(totals) - varying  # of all days
         self.days = _split(count, options)
-        self._totals = np.array(totals)[self.days]
+        self._totals, self._varying = np.array(totals)[self.days], varying[self.days]
+        self.shows_net_load = case.year is not None if options.net_load is None else options.net_load
+
+    @property
+    def every_day(self) -> Day:
+        """Each day of the split, as if it were a run."""
+        return Day(np.arange(len(self.days)), np.ones(len(self.days)))
+
+    def date(self, position: int) -> datetime.date | None:
+        """The date of a day of the split, if the series have dates."""
+        return self.start and self.start + datetime.timedelta(int(self.days[position]))
+
+    def moved(self, day: Day, dates: Sequence[Date]) -> Day:
+        """The same luck on other days."""
+        if self.start is None:
+            raise InputError(
+                f"there is no date {dates[0]!r:.60}: case {self.case.name!r} brings no year, "
+                "and no file with dates is given"
+            )
+        numbers = np.array([day_number(date, self.start, self.count) for date in dates])
+        if (outside := ~np.isin(numbers, self.days)).any():
+            split, date = self.options.split, as_date(dates[int(outside.argmax())])
+            raise InputError(f"{date} is not a {split} day; choose another, or set split='all'")
+        return Day(np.searchsorted(self.days, numbers), day.level)
 
     def begin(self, chance: Chance) -> Day:
         """A day drawn at random, from which the episode goes on in order and wraps round."""
@@ -88,40 +135,84 @@ class Calendar:
         """The sum of `forecast` over LSEs, (runs or 1, periods)."""
         return self._totals if self.steady else self._totals[day.position] * day.level[:, None]
 
-    def load(self, day: Day, chance: Chance) -> Floats:
-        """MW by LSE that comes: the forecast with an error in each period, common to all LSEs."""
-        if not self.options.forecast_error:
-            return self.forecast(day)
-        error = self.options.forecast_error * chance.normal(_ERROR_STREAM, self.periods)
-        return self.forecast(day) * np.maximum(1 + error, 0)[..., None]
+    def net_forecast(self, day: Day) -> Floats:
+        """`total_forecast` less the MW expected of units whose availability varies."""
+        return self.total_forecast(day) - self._varying[day.position]
 
-    def available(self, day: Day) -> Floats | None:
+    def load(self, day: Day, chance: Chance, actual: bool = False) -> Floats:
+        """MW by LSE that comes: the forecast or the `actual` series, with an error common to all LSEs."""
+        load = self._expected(day, actual) if actual else self.forecast(day)
+        if not self.options.forecast_error:
+            return load
+        error = self.options.forecast_error * chance.normal(_ERROR_STREAM, self.periods)
+        return load * np.maximum(1 + error, 0)[..., None]
+
+    def available(self, day: Day, actual: bool = False) -> Floats | None:
         """MW by generator that can run, or None if that is always the whole capacity."""
-        return self._derate(None if self._own_share is None else self._on(self._own_share, day))
+        if self._shares is None:
+            return self._available[None] if self.derated else None
+        return self._on(self._megawatts(actual), day)
 
     def mean_available(self) -> Floats | None:
         """Like `available`, as a mean over all days."""
-        return self._derate(None if self._own_share is None else self._own_share.mean(axis=0, keepdims=True))
+        if self._shares is None:
+            return self.available(self.every_day)
+        return self._megawatts(False).mean(axis=0, keepdims=True)
 
-    def _derate(self, shares: Floats | None) -> Floats | None:
-        if shares is None:
-            return self._available[None] if self.derated else None
-        available = np.broadcast_to(self._available, (len(shares), HOURS, len(self._capacity))).copy()
-        available[..., self._own_units] = self._capacity[self._own_units] * shares
-        return available
+    def ever_available(self) -> Flags:
+        """Whether each generator has anything to sell in any hour."""
+        available = self._available if self._shares is None else self._megawatts(False)
+        return np.asarray(available.reshape(-1, len(self._capacity)).max(axis=0) > 0)
+
+    def explain(self, key: str, case: Case) -> str | None:
+        """What in the days themselves would cause "spill" or "shed" in `case`."""
+        load, available = self.total_forecast(self.every_day), self.available(self.every_day)
+        return (why_spilled if key == "spill" else why_shed)(
+            case, load, self._capacity if available is None else available
+        )
+
+    def _megawatts(self, actual: bool) -> Floats:
+        """What is available on every day, which is quicker to look up than to work out."""
+        assert self._shares
+        if actual not in self._tables:
+            units, shares = self._shares.positions, self._shares.actual if actual else self._shares.forecast
+            table = np.broadcast_to(self._available, (len(shares), HOURS, len(self._capacity))).copy()
+            table[..., units] = self._capacity[units] * shares
+            self._tables[actual] = table
+        return self._tables[actual]
+
+    def _varying_capacity(self) -> Floats:
+        """(days, periods) MW of the units that have a series, or whose availability changes by period."""
+        varies = np.ptp(self._available, axis=0) > 0
+        available = self._available
+        if self._shares:
+            varies[self._shares.positions], available = True, self._megawatts(False)
+        return np.broadcast_to(available[..., varies].sum(axis=-1), (self.count, self.periods))
 
     def _level(self, chance: Chance) -> Floats:
         return np.maximum(1 + self.options.load_noise * chance.normal(_LEVEL_STREAM, 1)[:, 0], 0)
 
-    def _expected(self, day: Day) -> Floats:
+    def _expected(self, day: Day, actual: bool = False) -> Floats:
         shape = np.ones((1, self.periods)) if self._shape is None else self._on(self._shape, day)
         load = self._base * (shape * day.level[:, None])[..., None]
-        if self._own_load is not None:
-            load[..., self._own_lses] = self._on(self._own_load, day) * day.level[:, None, None]
+        if self._loads:
+            own = self._on(self._loads.actual if actual else self._loads.forecast, day)
+            load[..., self._loads.positions] = own * day.level[:, None, None]
         return load
 
     def _on(self, series: Floats, day: Day) -> Floats:
         return series[self.days[day.position] % len(series)]  # a series of one day stands for every day
+
+
+def _peak_hour(case: Case) -> Floats:
+    """The (1, LSEs) load in the hour with the most, of the case's year if it has one."""
+    load = by_period(case.lses, "load")
+    if year := case.year:
+        shape = (year.days, HOURS)
+        load = np.stack(
+            [np.broadcast_to(year.load.get(lse.name, lse.load), shape).ravel() for lse in case.lses], axis=1
+        )
+    return load[[load.sum(axis=1).argmax()]]
 
 
 @cache

@@ -1,17 +1,22 @@
 """Generating firms as players: whose action sets which offers, and what each firm earns."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+import warnings
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Floats, Ints, sum_into
+from ...base.arrays import Flags, Floats, Ints, sum_into
 from ...base.jit import compiled
+from ...base.validation import listed
 from ...market import Case
+from ...market.case import column
 from ...market.market_power import ownership
-from ...market.orders import supply_buses, variable_cost
+from ...market.orders import cut_to, supply_buses, variable_cost
 from ..core.game import Actions, strategic_seats
+from .cases import Seats
 from .offers import OfferOptions, OfferRule
+
+Strategic = Literal["active"] | Seats | None
 
 
 class Accounts(NamedTuple):
@@ -27,12 +32,23 @@ class Accounts(NamedTuple):
 class Owners:
     """The strategic firms of a case, and the seat of each generator's firm; -1 if it is not strategic."""
 
-    def __init__(self, case: Case, strategic: Sequence[str | int] | None = None) -> None:
+    def __init__(self, case: Case, strategic: Strategic = None, can_produce: Flags | None = None) -> None:
         labels, owner = ownership(case)
         names = [f"genco_{firm}" for firm in range(len(labels))]
-        # MATPOWER lists dispatchable loads among the generators; they have nothing to sell.
-        sells = [unit.capacity > 0 or unit.minimum == 0 for unit in case.generators]
-        chosen = strategic_seats(owner[sells].tolist() if strategic is None else strategic, names, labels)
+        if can_produce is None:
+            can_produce = column(case.generators, "capacity") > 0
+        if strategic is None or strategic == "active":
+            # MATPOWER lists dispatchable loads among the generators; they have nothing to sell.
+            sells = [(unit.capacity > 0 or unit.minimum == 0) and not unit.fringe for unit in case.generators]
+            strategic = owner[sells & can_produce if strategic else sells].tolist()
+        chosen = strategic_seats(by_name(case, strategic), names, labels)
+        can_buy = column(case.generators, "minimum") < 0
+        if idle := sorted(set(chosen) - set(owner[can_produce | can_buy].tolist())):
+            warnings.warn(
+                f"case {case.name!r}: {len(idle)} of the {len(chosen)} firms that play can never produce "
+                f'({listed([names[firm] for firm in idle])}); strategic="active" leaves them out',
+                stacklevel=2,
+            )
         self.names, self.labels = [names[firm] for firm in chosen], [labels[firm] for firm in chosen]
         seat_of_firm = np.full(len(labels), -1)
         seat_of_firm[chosen] = range(len(chosen))
@@ -43,13 +59,23 @@ class Owners:
         return sum_into(self.seat + 1, by_generator, len(self.names) + 1)[..., 1:].copy()
 
 
+def aliases_of(case: Case) -> dict[str, str]:
+    return {unit.alias: unit.name for unit in case.generators if unit.alias}
+
+
+def by_name(case: Case, asked: Seats) -> list[str | int]:
+    """The same participants, with each unit's name in place of its alias."""
+    names: dict[Any, str] = aliases_of(case)
+    return [names.get(who, who) for who in asked]
+
+
 class Firms(Owners):
     """Owners that make offers. A firm's action sets the offers of all its units; other firms are truthful."""
 
     def __init__(
-        self, case: Case, options: OfferOptions, strategic: Sequence[str | int] | None = None
+        self, case: Case, options: OfferOptions, strategic: Strategic = None, can_produce: Flags | None = None
     ) -> None:
-        super().__init__(case, strategic)
+        super().__init__(case, strategic, can_produce)
         self.rule = OfferRule(case, options, self.seat >= 0)
         self._bus = case.generator_bus
         truth = self.rule.truth
@@ -69,10 +95,12 @@ class Firms(Owners):
 
     def offer(self, actions: Actions, available: Floats | None) -> tuple[Floats, Floats]:
         """The supply curves that the firms' actions submit, and each firm's mark-up."""
-        if available is None and not self.rule.options.continuous:
-            return _look_up(self._curve_table, self._markup_table, self._curve_seat, actions)
-        offers = self.rule.offers(self.rule.strategy(actions)[:, self.seat])
-        return self.rule.curves(offers, available), self._by_firm(self.rule.markup(offers))
+        if self.rule.options.continuous:
+            offers = self.rule.offers(self.rule.strategy(actions)[:, self.seat])
+            curves, markup = self.rule.curves(offers), self._by_firm(self.rule.markup(offers))
+        else:
+            curves, markup = _look_up(self._curve_table, self._markup_table, self._curve_seat, actions)
+        return curves if available is None else cut_to(curves, available), markup
 
     def settle(self, lmp: Floats, dispatch: Floats) -> Accounts:
         """Pay each unit the LMP of its bus, and charge it its true variable cost."""

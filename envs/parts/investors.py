@@ -7,11 +7,11 @@ import numpy as np
 from pydantic import Field
 
 from ...base.arrays import Floats
-from ...base.validation import InputError
+from ...base.validation import InputError, Several
 from ...market import Case
 
 _Cost = Annotated[float, Field(gt=0, le=1e9)]
-CapacityCost = _Cost | tuple[_Cost, ...] | None  # $/MW a year, for all generators or for each
+CapacityCost = _Cost | Several[_Cost] | None  # $/MW a year, for all generators or for each
 Growth = Annotated[float, Field(ge=-0.2, le=0.2)]  # share of load, a year
 Megawatts = Annotated[float, Field(gt=0, le=1e7)]
 

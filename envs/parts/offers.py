@@ -16,9 +16,15 @@ from pydantic import Field
 from ...base.arrays import Flags, Floats
 from ...base.validation import Finite, InputError, Share, record
 from ...market import Case, Offers
-from ...market.case import column
 from ...market.kernel.model import LINEAR, LOWER, QUADRATIC, UPPER
-from ...market.orders import marginal_cost, supply_curves, true_offers, variable_cost, with_steps
+from ...market.orders import (
+    cut_to,
+    marginal_cost,
+    rated_offers,
+    supply_curves,
+    variable_cost,
+    with_steps,
+)
 from ..core.game import Actions, continuous_actions, unit_interval
 
 _LEAST_RISE = 0.001  # $/MWh between the two ends of a marked-up straight offer, as in AMES
@@ -27,6 +33,18 @@ _MOST_ACTIONS = 10_000
 
 @record
 class OfferOptions:
+    """What a firm's action can do to its offers.
+
+    Args:
+        continuous: Actions from -1 to 1 in place of a discrete grid.
+        max_markup: The largest mark-up, as a share of the offer price.
+        markup_levels: The number of mark-ups on the grid, for each end of an offer.
+        max_withholding: The largest share of its range that a unit may withhold.
+        withholding_levels: The number of those shares on the grid.
+        offer_steps: Offer this many flat blocks instead of a line.
+        price_cap: Offers to sell are cut where they cross this price, in $/MWh. LMPs are not capped.
+    """
+
     continuous: bool = False
     max_markup: Annotated[float, Field(ge=0, lt=1)] = 0.75
     markup_levels: Annotated[int, Field(ge=1, le=100)] = 10
@@ -42,10 +60,7 @@ class OfferRule:
     def __init__(self, case: Case, options: OfferOptions, strategic: Flags | None = None) -> None:
         """Generators that are not `strategic` offer their true curves, whatever the strategy."""
         self.options = options
-        truth = true_offers(case)
-        self.truth = replace(
-            truth, capacity=column(case.generators, "capacity"), minimum=column(case.generators, "minimum")
-        )
+        self.truth = rated_offers(case)
         self._markups = options.offer_steps or 2
         self._strategic = np.ones(len(case.generators), bool) if strategic is None else strategic
         self.grid = self._grid()
@@ -82,9 +97,6 @@ class OfferRule:
 
     def curves(self, offers: Offers, available: Floats | None = None) -> Floats:
         """Offers as curves for the auction, cut at the MW available and where they cross the price cap."""
-        if available is not None:
-            capacity = np.minimum(offers.capacity, available)
-            offers = replace(offers, capacity=capacity, minimum=np.minimum(offers.minimum, capacity))
         curves = supply_curves(offers)
         if self.options.price_cap is not None:
             room, slope = self.options.price_cap - curves[:, :, LINEAR], 2 * curves[:, :, QUADRATIC]
@@ -93,7 +105,7 @@ class OfferRule:
             buys = np.resize(self.truth.capacity <= 0, curves.shape[3])
             least = np.maximum(curves[:, :, LOWER], np.where(buys, np.inf, 0))
             curves[:, :, UPPER] = np.minimum(np.maximum(crossing, least), curves[:, :, UPPER])
-        return curves
+        return curves if available is None else cut_to(curves, available)
 
     def markup(self, offers: Offers) -> Floats:
         """The share of each offer's mean price that is above true cost: (runs, generators)."""
@@ -111,6 +123,14 @@ class OfferRule:
         offers = self.offers(np.tile(strategy, (1, len(self.truth.capacity), 1)))
         cap = np.inf if self.options.price_cap is None else self.options.price_cap
         return np.minimum(marginal_cost(offers, offers.capacity)[0, 0], cap)
+
+    def why_shed(self) -> str | None:
+        """How offers themselves could leave load unserved."""
+        if self.options.price_cap is not None:
+            return "price_cap removes the capacity that is offered above it; raise it, or leave it out"
+        if self.options.max_withholding:
+            return "firms may withhold capacity; lower max_withholding"
+        return None
 
     def _grid(self) -> Floats:
         options = self.options
@@ -164,6 +184,7 @@ class OfferRule:
             capacity=capacity,
             step_from=np.moveaxis(edges[1:-1], 0, -1),
             step_price=prices[..., 1:],
+            step_quadratic=None,
         )
 
 
@@ -177,6 +198,7 @@ def _either(chosen: Flags, first: Offers, second: Offers) -> Offers:
         quadratic=np.where(chosen, first.quadratic, second.quadratic),
         step_from=np.where(chosen[:, None], first.step_from, second.step_from),
         step_price=np.where(chosen[:, None], first.step_price, second.step_price),
+        step_quadratic=None if second.step_quadratic is None else ~chosen[:, None] * second.step_quadratic,
     )
 
 

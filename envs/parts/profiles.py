@@ -1,58 +1,120 @@
-"""Users' hourly load and availability, read into days."""
+"""Hourly load and availability as days: those that a case brings, and those of a user's files."""
 
+import datetime
 import os
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...base.arrays import Floats, Ints
 from ...base.errors import located
-from ...base.validation import InputError, check_known, record
+from ...base.text import FilePath
+from ...base.validation import File, InputError, check_known, checked_as, record
 from ...market import Case
 from ...market.case import HOURS
+from ...market.cases.changes import switched_in
+from ...market.year import as_date
 from ...tables.options import TableOptions, for_reader
 
 
 @record
 class ProfileOptions(TableOptions):
-    load_shape: Any = None  # a file, or hourly numbers for whole days
-    loads: Path | None = None
-    availability: Path | None = None
+    """A user's hourly series. They take the place of those that the case brings.
+
+    Args:
+        load_shape: A file, a dated pandas series or an hourly array of whole days, scaled to the case's peak
+            load.
+        loads: A file of MW, with a column named after each LSE that it replaces.
+        availability: A file of shares of capacity, with a column named after each generator that it limits. A
+            unit that is out of service is switched in.
+    """
+
+    load_shape: Annotated[FilePath | ArrayLike, checked_as(Any)] | None = None
+    loads: File | None = None
+    availability: File | None = None
+
+
+class Members(NamedTuple):
+    """Series of some of a case's LSEs or generators."""
+
+    positions: Ints
+    forecast: Floats  # (days or 1, 24, members)
+    actual: Floats
 
 
 class Profiles(NamedTuple):
-    """Arrays lead with (days, 24); None where nothing was given."""
+    """None where nothing was given."""
 
-    shape: Floats | None  # with a peak of 1
-    lses: Ints
-    loads: Floats | None  # MW for those LSEs
-    generators: Ints
-    availability: Floats | None  # shares for those generators
+    case: Case  # with the units switched in that `availability` names
+    start: datetime.date | None
+    shape: Floats | None  # (days or 1, 24), with a peak of 1
+    loads: Members | None  # MW
+    availability: Members | None  # shares of capacity
 
 
 class _Table(NamedTuple):
     place: str
     names: list[str]
     values: Floats  # (days, 24, columns)
-    first_day: str | None = None
+    first_day: datetime.date | None = None
 
 
 def read_profiles(case: Case, options: ProfileOptions) -> Profiles:
     shape, loads, shares = (_read(name, options) for name in ("load_shape", "loads", "availability"))
-    _check_aligned([table for table in (shape, loads, shares) if table and len(table.values) > 1])
+    tables, year = [table for table in (shape, loads, shares) if table], case.year
+    if year and (year.availability or not shape):
+        tables.append(_Table(f"case {case.name!r}", [], np.empty((year.days, 0)), as_date(year.start)))
+    spanning = [table for table in tables if len(table.values) > 1]
+    _check_aligned(spanning)
     if shares and not ((shares.values >= 0) & (shares.values <= 1)).all():
         day, hour, unit = np.argwhere((shares.values < 0) | (shares.values > 1))[0]
         raise InputError(
             f"{shares.place}: {shares.names[unit]!r} is {shares.values[day, hour, unit]:g} in hour "
             f"{hour} of day {day + 1}; availability is a share of capacity, from 0 to 1"
         )
+    if shares:
+        named = set(map(_plain, shares.names))
+        case = switched_in(case, [unit.name for unit in case.out_of_service if named & _spellings(unit)])
     return Profiles(
+        case,
+        start=next((table.first_day for table in spanning or tables if table.first_day), None),
         shape=_peaking_at_one(shape) if shape else None,
-        lses=_positions(loads, "LSE", [lse.name for lse in case.lses]),
-        loads=loads.values if loads else None,
-        generators=_positions(shares, "generator", [unit.name for unit in case.generators]),
-        availability=shares.values if shares else None,
+        loads=_members(
+            "LSE", case.lses, loads, *((year.load, year.actual_load) if year and not shape else ({}, {}))
+        ),
+        availability=_members(
+            "generator",
+            case.generators,
+            shares,
+            *((year.availability, year.actual_availability) if year else ({}, {})),
+        ),
+    )
+
+
+def _members(
+    kind: str,
+    members: Sequence[Any],
+    table: _Table | None,
+    forecast: Mapping[str, Floats],
+    actual: Mapping[str, Floats],
+) -> Members | None:
+    """The case's series, with a table's columns in their place."""
+    series = {
+        position: (forecast[name], actual.get(name, forecast[name]))
+        for position, name in enumerate(member.name for member in members)
+        if name in forecast
+    }
+    if table:
+        columns = zip(_positions(table, kind, members), np.moveaxis(table.values, -1, 0), strict=True)
+        series |= {position: (values, values) for position, values in columns}
+    if not series:
+        return None
+    expected, real = zip(*series.values(), strict=True)
+    stacked = np.stack(np.broadcast_arrays(*expected), axis=-1)
+    return Members(
+        np.array(list(series)), stacked, np.stack(np.broadcast_arrays(*real), axis=-1) if actual else stacked
     )
 
 
@@ -78,7 +140,7 @@ def _read(option: str, options: ProfileOptions) -> _Table | None:
         return _Table(place, names, _whole_days(place, frame, len(names)))
     with located(place):
         dates, values = hourly_days(frame)
-    return _Table(place, names, values, f"{dates[0]:%Y-%m-%d}")
+    return _Table(place, names, values, dates[0].date())
 
 
 def _whole_days(place: str, values: Any, columns: int) -> Floats:
@@ -110,15 +172,19 @@ def _peaking_at_one(table: _Table) -> Floats:
     return total / total.max()
 
 
-def _positions(table: _Table | None, kind: str, names: list[str]) -> Ints:
-    if table is None:
-        return np.zeros(0, dtype=np.int64)
-    position = {_plain(name): index for index, name in enumerate(names)}
+def _positions(table: _Table, kind: str, members: Sequence[Any]) -> list[int]:
+    position = {name: index for index, member in enumerate(members) for name in _spellings(member)}
     with located(table.place):
-        if len({_plain(name) for name in table.names}) < len(table.names):
+        strays = [name for name in table.names if _plain(name) not in position]
+        check_known(kind, strays, [member.name for member in members])
+        positions = [position[_plain(name)] for name in table.names]
+        if len(set(positions)) < len(positions):
             raise InputError(f"two columns name the same {kind}, since case and spaces do not count")
-        check_known(kind, [name for name in table.names if _plain(name) not in position], names)
-    return np.array([position[_plain(name)] for name in table.names], dtype=np.int64)
+    return positions
+
+
+def _spellings(member: Any) -> set[str]:
+    return {_plain(name) for name in (member.name, getattr(member, "alias", None)) if name}
 
 
 def _plain(name: str) -> str:

@@ -1,13 +1,16 @@
 """What demand-response providers would use if nobody paid them: a Markov chain, or a user's meter series."""
 
-from pathlib import Path
+import datetime
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...base.arrays import Floats, Ints
 from ...base.errors import located
-from ...base.validation import InputError, NonNegative, Positive, Share, record
+from ...base.text import FilePath
+from ...base.validation import File, InputError, NonNegative, Positive, Share, record
 from ...market.case import HOURS
+from ...market.year import Date, day_number
 from ...tables.options import TableOptions, for_reader
 from ..core.chance import Chance
 
@@ -16,9 +19,18 @@ _STREAM = 1
 
 @record
 class LoadOptions(TableOptions):
+    """Providers' own loads.
+
+    Args:
+        load_levels: The two levels in MW between which each provider's daily load moves.
+        persistence: The chance that it stays at its level for another day.
+        meter: Instead, a dated file of MW with a column for each provider.
+        meter_peak: Scale each column of the meter to this peak in MW.
+    """
+
     load_levels: tuple[NonNegative, Positive] = (2.5, 7.5)
     persistence: Share = 0.9
-    meter: Path | None = None
+    meter: File | None = None
     meter_peak: Positive | None = None
 
 
@@ -27,13 +39,14 @@ class ProviderLoads:
 
     def __init__(self, options: LoadOptions, providers: int, periods: int) -> None:
         self._options, self._providers = options, np.arange(providers)
+        self.start: datetime.date | None = None
         if options.meter is None:
             if options.meter_peak is not None:
                 raise InputError("meter_peak scales a meter; give meter too")
             self._table = np.array(options.load_levels)[:, None, None] * np.ones((providers, periods))
             self._day_type = np.zeros(len(self._table), np.int64)
         else:
-            self._table, self._day_type = _read_meter(options.meter, options, providers, periods)
+            self._table, self._day_type, self.start = _read_meter(options.meter, options, providers, periods)
         self.mean: Floats = self._table.mean(axis=(0, 2))
         # The mean day of each type, (types, providers, periods).
         self.usual: Floats = np.array(
@@ -44,6 +57,12 @@ class ProviderLoads:
         """A day at random for each of (runs, providers). Meters share one date."""
         draws = chance.uniform(_STREAM, 1 if self._options.meter else len(self._providers))
         return (draws * len(self._table)).astype(np.int64) + np.zeros_like(self._providers)
+
+    def on(self, dates: Sequence[Date]) -> Ints:
+        """These dates of the meter, one for each run."""
+        assert self.start
+        numbers = [day_number(date, self.start, len(self._table)) for date in dates]
+        return np.array(numbers)[:, None] + np.zeros_like(self._providers)
 
     def after(self, day: Ints, chance: Chance) -> Ints:
         if self._options.meter:
@@ -59,7 +78,9 @@ class ProviderLoads:
         return self._day_type[day[:, 0]]
 
 
-def _read_meter(path: Path, options: LoadOptions, providers: int, periods: int) -> tuple[Floats, Ints]:
+def _read_meter(
+    path: FilePath, options: LoadOptions, providers: int, periods: int
+) -> tuple[Floats, Ints, datetime.date]:
     from ...market.demand_response.meter import day_types  # pandas is slow to import
     from ...tables.series import hourly_days, read_series
 
@@ -83,4 +104,4 @@ def _read_meter(path: Path, options: LoadOptions, providers: int, periods: int) 
             raise InputError(f"a meter needs a week of whole days or more, not {len(dates)}")
     if options.meter_peak is not None:
         days *= options.meter_peak / days.max(axis=(0, 1))
-    return np.ascontiguousarray(days.swapaxes(1, 2)), day_types(dates)
+    return np.ascontiguousarray(days.swapaxes(1, 2)), day_types(dates), dates[0].date()

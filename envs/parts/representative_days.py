@@ -11,8 +11,7 @@ from .calendar import Calendar, Day
 
 def sample_year(case: Case, calendar: Calendar, count: int) -> Sample:
     """Rank the days by peak load, part them into `count` groups, and take the middle day of each."""
-    every_day = Day(np.arange(len(calendar.days)), np.ones(len(calendar.days)))
-    ranked = np.argsort(calendar.total_forecast(every_day).max(axis=1), kind="stable")
+    ranked = np.argsort(calendar.total_forecast(calendar.every_day).max(axis=1), kind="stable")
     groups = np.array_split(ranked, min(count, len(ranked)))
     chosen = Day(np.array([group[len(group) // 2] for group in groups]), np.ones(len(groups)))
     hours = np.repeat([len(group) for group in groups], calendar.periods)

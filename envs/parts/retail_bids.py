@@ -22,6 +22,15 @@ Markup = Annotated[float, Field(ge=0, le=10)]
 
 @record
 class RetailBidOptions:
+    """What an LSE's action can do.
+
+    Args:
+        continuous: Actions from -1 to 1 in place of a discrete grid.
+        markup: The retail mark-up as a share of the wholesale price, or the least one if LSEs choose.
+        max_markup: Let LSEs choose a mark-up up to this.
+        markup_levels: The number of mark-ups on their grid.
+    """
+
     continuous: bool = False
     markup: Markup = 0.0
     max_markup: Markup | None = None

@@ -14,7 +14,7 @@ _TIME_LIMIT = 60
 
 
 def mat_variables(data: bytes) -> dict[str, Any] | None:
-    """Structs as dicts, numeric arrays as lists and other values as None. None if the file is unreadable."""
+    """Structs as dicts, arrays of numbers or text as lists, and the rest as None. None if unreadable."""
     command = [sys.executable, "-P", __file__]
     try:
         child = subprocess.run(command, input=data, capture_output=True, timeout=_TIME_LIMIT, check=True)
@@ -27,8 +27,10 @@ def _plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {name: _plain(field) for name, field in value.items()}
     if hasattr(value, "dtype"):
-        return value.real.tolist() if value.dtype.kind in "biufc" else None
-    return value if isinstance(value, int | float) else None
+        if value.dtype.kind == "O" and value.ndim:
+            return [_plain(each) for each in value]
+        return value.real.tolist() if value.dtype.kind in "biufcU" else None
+    return value if isinstance(value, int | float | str) else None
 
 
 if __name__ == "__main__":

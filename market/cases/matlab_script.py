@@ -15,10 +15,13 @@ from .matlab_expression import NAME, Expression, Matrix, known, scalar
 
 Variables = dict[str, Matrix | InputError]
 
+LABELS = ("gen_name", "genfuel", "bus_name")  # cell arrays of text that a case keeps
+
 # A quote straight after a value is a transpose, not the start of a string.
 _STRING = r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*+'|"[^"\n]*+\""""
 _LEXEME = re.compile(rf"{_STRING}|[%#].*|\.\.\..*\n?|[\[\](){{}};,\n]")
 _ASSIGNMENT = re.compile(rf"({NAME})((?:[^=]|==|(?<=[<>~])=)*+)=(.*)", re.DOTALL)
+_CELLS = re.compile(rf'({NAME})\s*=\s*\{{([\s",;]*)\}}')
 _COLUMN_NAMES = re.compile(r"\[([\w\s,~]*)\]\s*=\s*(idx_\w+)(?:\(\))?")
 _HEADER = re.compile(r"function\b\s*(?:\[?\s*(\w+)\s*\]?\s*=)?")
 _HARMLESS = re.compile(r"(?:disp|fprintf|warning)\s*\(.*\)|clc", re.DOTALL)
@@ -49,10 +52,10 @@ INDEX_FUNCTIONS = {
 def case_fields(text: str) -> Variables:
     """The fields of the struct that the file builds or, in MATPOWER's version 1, its plain variables."""
     script = _Script()
-    for line, statement in _statements(text):
+    for line, statement, strings in _statements(text):
         with located(f"line {line}"):
             try:
-                if not script.follow(line, statement):
+                if not script.follow(line, statement, strings):
                     break
             except RecursionError:
                 raise _not_understood(statement) from None
@@ -75,7 +78,7 @@ class _Script:
         # For each open block: whether each of its branches so far was taken. The last is the current one.
         self.branches: list[list[bool]] = []
 
-    def follow(self, line: int, statement: str) -> bool:
+    def follow(self, line: int, statement: str, strings: list[str]) -> bool:
         """Apply one statement. False means that the script has ended."""
         keyword = re.split(r"\W", statement, maxsplit=1)[0]
         rest = statement.removeprefix(keyword).strip()
@@ -88,7 +91,10 @@ class _Script:
         elif all(taken[-1] for taken in self.branches):
             if statement == "return":
                 return False
-            self._run(line, statement)
+            if (cells := _CELLS.fullmatch(statement)) and cells[1].rpartition(".")[2] in LABELS:
+                self.variables[cells[1]] = _rows_of_text(cells[2], strings)
+            else:
+                self._run(line, statement)
         return True
 
     def _branch(self, keyword: str, condition: str) -> None:
@@ -156,6 +162,12 @@ class _Script:
         return Expression(expression, self.variables).value()
 
 
+def _rows_of_text(layout: str, strings: list[str]) -> Matrix:
+    """A cell array of strings alone, each of which is `""` in `layout`. Ragged rows give one column."""
+    widths = [row.count('""') for row in re.split("[;\n]", layout) if '""' in row]
+    return np.array(strings, object).reshape(-1, widths[0] if len(set(widths)) == 1 else 1)
+
+
 def _not_understood(statement: str) -> InputError:
     return InputError(
         f"{statement!r:.80} may change the case and is not understood; "
@@ -163,10 +175,11 @@ def _not_understood(statement: str) -> InputError:
     )
 
 
-def _statements(text: str) -> Iterator[tuple[int, str]]:
-    """Each statement with its first line's number, free of comments, continuations and strings' contents."""
+def _statements(text: str) -> Iterator[tuple[int, str, list[str]]]:
+    """Each statement's first line, its code without comments or continuations, and its strings apart."""
     text = _without_block_comments(text) + "\n"
     pieces: list[str] = []
+    strings: list[str] = []
     depth = position = 0
     line = first_line = 1
     for lexeme in _LEXEME.finditer(text):
@@ -179,10 +192,11 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
             raise InputError(f"line {line}: the brackets do not match")
         if depth == 0 and symbol in ";,\n":
             if statement := "".join(pieces).strip():
-                yield first_line, statement
-            pieces, first_line = [], line
+                yield first_line, statement, strings
+            pieces, strings, first_line = [], [], line
         elif symbol[0] in "'\"":
             pieces.append('""')
+            strings.append(symbol[1:-1].replace(2 * symbol[0], symbol[0]))
         else:
             pieces.append(" " if symbol[0] in "%#." else symbol)
     if depth or "".join(pieces).strip():

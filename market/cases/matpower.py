@@ -3,6 +3,7 @@
 The conventions are those of MATPOWER's DC optimal power flow, without angle limits.
 """
 
+import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -91,6 +92,9 @@ def case_from_matrices(fields: Mapping[str, Any], name: str) -> Case:
         lses=grid.records("bus", grid.lse),
         lines=grid.records("branch", grid.line),
         dc_lines=grid.records("dcline", grid.dc_line) if "dcline" in fields else (),
+        out_of_service=grid.records("gen", grid.idle_generator),
+        bus_names=grid.of_connected(grid.labels("bus_name", "bus")),
+        zones=grid.of_connected(grid.areas()),
     )
     for field in sorted({str(field).partition(".")[0] for field in fields} & _UNMODELLED.keys()):
         warn(f"{name}: the field {field!r} ({_UNMODELLED[field]}) is ignored")
@@ -114,6 +118,28 @@ class _Grid:
         if len(costs) not in (len(self._units), 2 * len(self._units)):
             raise InputError(f"gencost has {len(costs)} rows, but gen has {len(self._units)}")
         self._costs = costs
+        self._fuels = self.labels("genfuel", "gen")
+        self._names = _unit_names(self.labels("gen_name", "gen"), len(self._units))
+
+    def labels(self, field: str, table: str) -> list[str]:
+        """The text that `field` gives each row of `table`; none if the case has no such field."""
+        if field not in self._fields:
+            return []
+        rows, cells = len(_matrix(self._fields, table)), np.array(self._fields[field], object, ndmin=1)
+        # Further columns, such as a unit's type, are no part of its name.
+        first = cells[:, 0] if cells.ndim == 2 and len(cells) == rows else cells.ravel()
+        if len(first) == rows and all(isinstance(cell, str) or cell == [] for cell in first):
+            return [(cell or "").strip() for cell in first]
+        warn(f"{field} is ignored, since it is not a plain list of {rows} names, one for each row of {table}")
+        return []
+
+    def areas(self) -> list[int]:
+        """Each bus's area, if there are several."""
+        areas = _matrix(self._fields, "bus")[:, INDEX_FUNCTIONS["idx_bus"]["BUS_AREA"] - 1 :][:, :1].ravel()
+        return areas.astype(int).tolist() if np.isfinite(areas).all() and len(set(areas)) > 1 else []
+
+    def of_connected(self, by_bus: list[T]) -> tuple[T, ...]:
+        return tuple(itertools.compress(by_bus, self.connected.values()))
 
     def records(self, table: str, build: Callable[[int, Row], T | None]) -> tuple[T, ...]:
         matrix, columns = _matrix(self._fields, table), _COLUMNS[table]
@@ -145,13 +171,25 @@ class _Grid:
         return Lse(name=f"Load {bus}", bus=bus, load=(load,)) if load and self.connected[bus] else None
 
     def generator(self, number: int, row: Row) -> Generator | None:
-        if not self._in_service(row["GEN_STATUS"], row["GEN_BUS"]):
+        return self._unit(number, row) if self._in_service(row["GEN_STATUS"], row["GEN_BUS"]) else None
+
+    def idle_generator(self, number: int, row: Row) -> Generator | None:
+        if row["GEN_STATUS"] > 0 or not self._in_service(1, row["GEN_BUS"]):
             return None
+        try:
+            return self._unit(number, row)
+        except InputError:  # files leave such rows half filled in, and the case does not need them
+            return None
+
+    def _unit(self, number: int, row: Row) -> Generator:
+        name, numbered = self._names[number - 1], f"Gen {number}"
         ramp = _hourly_ramp(self._units[number - 1])
         with located("gencost"):
             costs = cost_fields(self._costs[number - 1])
         return Generator(
-            name=f"Gen {number}",
+            name=name,
+            alias=None if name == numbered else numbered,
+            fuel=(self._fuels[number - 1] or None) if self._fuels else None,
             bus=int(row["GEN_BUS"]),
             capacity=self._finite(row["PMAX"]),
             minimum=self._finite(row["PMIN"]),
@@ -196,6 +234,16 @@ class _Grid:
             return power
         self.approximations[f"an infinite power limit is read as {UNLIMITED_MW:,.0f} MW"] += 1
         return math.copysign(UNLIMITED_MW, power)
+
+
+def _unit_names(given: list[str], count: int) -> list[str]:
+    """The file's names, made distinct from each other and from another row's `Gen n`."""
+    numbered = [f"Gen {number}" for number in range(1, count + 1)]
+    uses = Counter([*given, *numbered])
+    return [
+        plain if name in ("", plain) else name if uses[name] == 1 else f"{name} ({plain})"
+        for name, plain in zip(given or numbered, numbered, strict=True)
+    ]
 
 
 def _hourly_ramp(unit: Matrix) -> float:

@@ -24,7 +24,7 @@ def cost_fields(row: Floats) -> dict[str, Any]:
     numbers = row[4 : 4 + int(needed)]
     if not np.isfinite(numbers).all():
         raise InputError("every cost should be a finite number")
-    curve = _piecewise(numbers[::2], numbers[1::2]) if model == _PIECEWISE else _polynomial(numbers)
+    curve = piecewise_fields(numbers[::2], numbers[1::2]) if model == _PIECEWISE else _polynomial(numbers)
     return {"startup_cost": startup, "shutdown_cost": shutdown, **curve}
 
 
@@ -35,7 +35,7 @@ def _polynomial(highest_first: Floats) -> dict[str, Any]:
     return {"constant": constant, "linear": linear, "quadratic": quadratic}
 
 
-def _piecewise(output: Floats, cost: Floats) -> dict[str, Any]:
+def piecewise_fields(output: Floats, cost: Floats) -> dict[str, Any]:
     """The first and last segments run on beyond their points, as they do in MATPOWER."""
     if len(output) < 2 or (np.diff(output) <= 0).any():
         raise InputError("a piecewise-linear cost needs two or more points that rise in MW")

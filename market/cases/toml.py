@@ -12,8 +12,15 @@ from ..case import Case, DcLine, Generator, Line, Lse
 
 CASE_FORMAT = 1
 
-_TABLES = {"generators": Generator, "lses": Lse, "lines": Line, "dc_lines": DcLine}
-_TEXT_KEYS = {"name", "firm", "bus", "buses", "from_bus", "to_bus"}
+_TABLES = {
+    "generators": Generator,
+    "out_of_service": Generator,
+    "lses": Lse,
+    "lines": Line,
+    "dc_lines": DcLine,
+}
+_TEXT_KEYS = {"name", "alias", "firm", "fuel", "bus", "buses", "bus_names", "zones", "from_bus", "to_bus"}
+_FLAG_KEYS = {"fringe", "may_stop", "peak_only"}
 
 
 def read_toml_case(path: FilePath) -> Case:
@@ -45,7 +52,10 @@ def _record(kind: type, fields: dict[str, Any]) -> Any:
 
 def _refuse_lookalikes(key: str, value: object) -> None:
     """Records would take `true` or "12" for a number; in a typed file either is a slip."""
-    if isinstance(value, list):
+    if key in _FLAG_KEYS:
+        if not isinstance(value, bool):
+            raise InputError(f"{key} should be true or false, got {value!r:.60}")
+    elif isinstance(value, list):
         for item in value:
             _refuse_lookalikes(key, item)
     elif isinstance(value, bool):

@@ -1,5 +1,6 @@
 """What ties a unit's periods together: switching costs, minimum times and ramps; and the reserve margin."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -124,6 +125,11 @@ class Fleet:
         least, most, first = self.ramp_range(orders, on, before)
         change = np.diff(self.output(orders, quantity), axis=1, prepend=first)
         return np.asarray(((change >= least - SLACK) & (change <= most + SLACK)).all(axis=(1, 2)))
+
+
+def committed(case: Case) -> Case:
+    """The case as commitment sees it: a unit that is on keeps its minimum and pays its no-load cost."""
+    return replace(case, may_stop=False) if case.may_stop else case
 
 
 def lagged(values: NDArray[Any], first: NDArray[Any]) -> NDArray[Any]:

@@ -11,7 +11,7 @@ from ..case import Case
 from ..clearing import Clearing, clearing_of, leading_shape
 from ..orders import Bids, Offers, complete, demand_curves, supply_buses, supply_curves, variable_cost
 from ..settlement import Settlement, settle
-from .fleet import Fleet, Orders, UnitStatus
+from .fleet import Fleet, Orders, UnitStatus, committed
 from .scheduler import GAP, TIME_LIMIT, Scheduler, SearchOptions
 
 
@@ -44,7 +44,9 @@ def commit(
     """
     if not isinstance(case, Case):
         raise InputError(f"commit needs a Case, not {type(case).__name__}; get one from load_case")
-    day = _Day(case, offers, bids, before, SearchOptions(gap=gap, time_limit=time_limit, solver=solver))
+    day = _Day(
+        committed(case), offers, bids, before, SearchOptions(gap=gap, time_limit=time_limit, solver=solver)
+    )
     plan = day.scheduler.commit(day.orders, day.before)
     return day.schedule(plan.on, plan.outcome, float(plan.gap[0]))
 

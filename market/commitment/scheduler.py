@@ -20,6 +20,14 @@ _CLOSE = 1e-5  # $ between a cost and its bound that count as no gap
 
 @record
 class SearchOptions:
+    """How a day's commitment is searched for.
+
+    Args:
+        gap: Stop once no schedule can be cheaper by more than this share.
+        time_limit: Seconds after which the best schedule so far is used, with a warning.
+        solver: "kernel", or "highs" to clear with HiGHS and always commit by MILP.
+    """
+
     gap: Annotated[float, Field(ge=0, lt=1)] = GAP
     time_limit: Positive = TIME_LIMIT
     solver: Solver = "kernel"

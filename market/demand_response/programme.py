@@ -12,12 +12,13 @@ from ...base.arrays import Flags, Floats, Ints, by_run
 from ..auction import Auction, Solver, stack_curves
 from ..case import Case
 from ..orders import (
+    cut_to,
     demand_curves,
     dispatch_of,
+    rated_offers,
     supply_buses,
     supply_curves,
     true_bids,
-    true_offers,
     variable_cost,
 )
 from .rules import Adjustment
@@ -33,6 +34,7 @@ class Called(NamedTuple):
     mean_lmp: Floats
     surplus: Floats  # $: the value of price-sensitive demand, less generators' cost, shedding and spill
     shed: Floats  # MWh
+    spill: Floats
     fallbacks: Floats
 
 
@@ -50,24 +52,25 @@ class ReductionMarket:
 
     def __init__(self, case: Case, bus: Ints, threshold: float, slope: float, solver: Solver) -> None:
         self._case, self._bus, self._threshold, self._slope = case, bus, threshold, slope
-        self._offers, self._bids = true_offers(case), true_bids(case)
-        supply, demand = supply_curves(self._offers), demand_curves(self._bids)
-        self._supplies, periods = supply.shape[3], max(supply.shape[1], demand.shape[1])
-        # The case's curves are the same in every run, so they share one argument and the providers the other.
-        self._curves = np.concatenate(
-            [np.broadcast_to(each, (1, periods, *each.shape[2:])) for each in (supply, demand)], axis=3
-        )
-        curve_bus = np.concatenate([supply_buses(case, supply), case.lse_bus[: demand.shape[3]]])
+        self._offers, self._bids = rated_offers(case), true_bids(case)
+        self._supply, self._demand = supply_curves(self._offers), demand_curves(self._bids)
+        self._supplies, self._curves = self._supply.shape[3], _joined(self._supply, self._demand)
+        curve_bus = np.concatenate([supply_buses(case, self._supply), case.lse_bus[: self._demand.shape[3]]])
+        # The case's curves share one argument of the auction, and the providers have the other.
         self._auction = Auction(case, curve_bus, bus, case.lse_bus, solver)
 
-    def clear(self, offered: Floats, load: Floats) -> Called:
-        """Clear (runs, providers, periods) MW of reductions against (runs or 1, periods, LSEs) load."""
+    def clear(self, offered: Floats, load: Floats, available: Floats | None = None) -> Called:
+        """Clear (runs, providers, periods) MW of reductions against (runs or 1, periods, LSEs) load.
+
+        `available` is in MW by generator, if that is not their whole capacity.
+        """
         case, first = self._case, self._curves.shape[3]
+        curves = self._curves if available is None else _joined(cut_to(self._supply, available), self._demand)
         offers = stack_curves(self._threshold, self._slope / 2, 0.0, offered.swapaxes(1, 2))
-        outcome = self._auction.clear(self._curves, offers, load)
+        outcome = self._auction.clear(curves, offers, load)
         dispatch = dispatch_of(outcome.quantity, len(case.generators), self._supplies)
-        shed = by_run(outcome.shed)
-        surplus = -case.imbalance_cost(shed, by_run(outcome.spill))
+        shed, spill = by_run(outcome.shed), by_run(outcome.spill)
+        surplus = -case.imbalance_cost(shed, spill)
         surplus -= by_run(variable_cost(self._offers, dispatch))
         if first > self._supplies:
             bought = -outcome.quantity[..., self._supplies : first]
@@ -76,7 +79,14 @@ class ReductionMarket:
         reduction[reduction <= _LEAST_CALL] = 0.0
         lmp = outcome.lmp.swapaxes(1, 2)[:, self._bus].copy()
         mean_lmp = by_run(outcome.lmp) / outcome.lmp[0].size
-        return Called(reduction, lmp, mean_lmp, surplus, shed, outcome.fallbacks.astype(np.float64))
+        return Called(reduction, lmp, mean_lmp, surplus, shed, spill, outcome.fallbacks.astype(np.float64))
+
+
+def _joined(supply: Floats, demand: Floats) -> Floats:
+    leading = np.broadcast_shapes(supply.shape[:3], demand.shape[:3])
+    return np.concatenate(
+        [np.broadcast_to(each, (*leading, each.shape[3])) for each in (supply, demand)], axis=3
+    )
 
 
 def respond(

@@ -63,6 +63,7 @@ class Year(NamedTuple):
     payment: Floats  # by load: for the energy that it took, and for demand response
     curtailed: Floats
     shed: Floats
+    spill: Floats
     threshold: Floats  # $/MWh; 0 where the net-benefit test has no answer
     fallbacks: Floats
 
@@ -101,8 +102,8 @@ class YearMarket:
         dispatch = dispatch_of(outcome.quantity, len(case.generators), curves)
         cost, lmp = variable_cost(self._truth, dispatch), outcome.lmp[..., case.lse_bus]
         curtailed = outcome.quantity[..., curves : curves + blocks.shape[3]].sum(axis=-1)
-        shed = outcome.shed.sum(axis=-1)
-        total = cost.sum(axis=-1) + case.imbalance_cost(shed, outcome.spill.sum(axis=-1))
+        shed, spill = outcome.shed.sum(axis=-1), outcome.spill.sum(axis=-1)
+        total = cost.sum(axis=-1) + case.imbalance_cost(shed, spill)
         payment = (lmp * load).sum(axis=-1) - (outcome.lmp * outcome.shed).sum(axis=-1)
         if response:
             total += level[:, None] * response.value(curtailed / level[:, None])
@@ -116,6 +117,7 @@ class YearMarket:
             payment=_yearly(payment, hours),
             curtailed=_yearly(curtailed, hours),
             shed=_yearly(shed, hours),
+            spill=_yearly(spill, hours),
             threshold=threshold,
             fallbacks=outcome.fallbacks.astype(np.float64),
         )

@@ -56,9 +56,14 @@ class LinearDemand:
 
 @record
 class Population:
-    """Households whose air conditioners each maximise a day's comfort less `cost_weight` times the bill.
+    """The households of each LSE.
 
-    `cost_weight` is in utils per dollar, uniform within a share `cost_weight_spread` of its mean.
+    Args:
+        households: How many each LSE has.
+        comfort: The shape of their discomfort: "quadratic" or "tent".
+        cost_weight: The utils that a dollar is worth to them.
+        cost_weight_spread: Households are uniform within this share of that weight.
+        population_seed: Draws the households, who are the same in every run.
     """
 
     households: Annotated[int, Field(ge=1, le=1_000_000)] = 100

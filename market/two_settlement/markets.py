@@ -39,6 +39,7 @@ class Totals(NamedTuple):
     generator_earnings: Floats
     uplift: Floats
     shed: Floats
+    spill: Floats
     fallbacks: Floats
     gap: Floats
 
@@ -71,7 +72,7 @@ class TwoMarkets:
         self._last_forecast: tuple[tuple[bytes, ...], Plan] | None = None
 
     def play(self, bids: Orders, forecast: Orders, actual: Orders, before: UnitStatus) -> MarketDay:
-        """The three sets of orders share their supply. `bids.load` has every run."""
+        """The orders share their offers, but not what is available. `bids.load` has every run."""
         fleet, case = self.fleet, self.case
         if self.rule == "none":
             runs, periods, _ = bids.load.shape
@@ -84,7 +85,7 @@ class TwoMarkets:
             ahead = self._ahead.commit(bids, before)
             real = ahead if self.rule == "buc" else self._reliability(forecast, before)
             on = real.on
-            if self.rule == "buc" or actual.load is not forecast.load:
+            if self.rule == "buc" or actual.load is not forecast.load or actual.supply is not forecast.supply:
                 real = Plan(on, self._real.dispatch(actual, on, before), real.gap)
             held, switching, _ = fleet.follow(on, before)
         output = np.ascontiguousarray(fleet.output(actual, real.outcome.quantity))
@@ -152,12 +153,12 @@ def _settle(
     on, true_cost, switching, constant, no_load = units
     lse_bus, unit_bus, shed_price, price_floor = case
     (runs, periods, buses), lses, size, supplies = shed.shape, len(lse_bus), len(unit_bus), supply.shape[3]
-    accounts, totals = np.zeros((3, runs, lses + size)), np.zeros((8, runs))
+    accounts, totals = np.zeros((3, runs, lses + size)), np.zeros((9, runs))
     surplus, traded, delivered = accounts[0], accounts[1], accounts[2]
     first, second, exposed = np.empty(lses + size), np.empty(lses + size), np.empty(buses)
     offered_cost, revenue = np.empty(size), np.empty(size)
     for run in range(runs):
-        mean_ahead = mean_real = welfare = earnings = uplift = unserved = 0.0
+        mean_ahead = mean_real = welfare = earnings = uplift = unserved = spilt = 0.0
         for unit in range(size):
             offered_cost[unit], revenue[unit] = switching[run, unit], 0.0
             surplus[run, lses + unit] -= switching[run, unit]
@@ -196,6 +197,7 @@ def _settle(
                 mean_ahead += ahead_lmp[run, period, bus] / (periods * buses)
                 mean_real += real_lmp[run, period, bus] / (periods * buses)
                 unserved += shed[run, period, bus]
+                spilt += spill[run, period, bus]
                 welfare += price_floor * spill[run, period, bus] - shed_price * shed[run, period, bus]
         for unit in range(size):
             owed = commits * _make_whole(offered_cost[unit], revenue[unit])
@@ -204,7 +206,7 @@ def _settle(
             uplift += owed
         fallbacks, gap = float(ahead_fallbacks[run] + real_fallbacks[run]), max(ahead_gap[run], real_gap[run])
         for k, total in enumerate(
-            (mean_ahead, mean_real, welfare, earnings, uplift, unserved, fallbacks, gap)
+            (mean_ahead, mean_real, welfare, earnings, uplift, unserved, spilt, fallbacks, gap)
         ):
             totals[k, run] = total
     return accounts, totals

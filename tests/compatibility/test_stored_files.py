@@ -75,7 +75,10 @@ def test_a_run_folder_resumes_from_its_checkpoint_and_scores_the_same(path, tmp_
     resumed = run(load_run(folder).settings, folder, resume=True)
     for name in ("players", "market", "summary", "scores", "times"):
         stored = pd.read_parquet(path / f"{name}.parquet")
-        pd.testing.assert_frame_equal(getattr(resumed, name)[stored.columns], stored, rtol=1e-4, atol=1e-4)
+        found = getattr(resumed, name)[stored.columns]
+        if name == "summary":  # it has a row for each key of `info`, which may gain keys
+            found = found[found["measure"].isin(stored["measure"])].reset_index(drop=True)
+        pd.testing.assert_frame_equal(found, stored, rtol=1e-4, atol=1e-4)
     pd.testing.assert_frame_equal(evaluate(folder)[0], resumed.scores)
 
 

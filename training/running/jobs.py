@@ -22,6 +22,7 @@ from .records import Recorder
 from .seating import Seating, seat_agents
 from .settings import RunSettings, pools_runs, scorer_of
 from .snapshots import load_agents, load_market, match_state
+from .touring import Toured, take_tour
 
 # Fixed, so that a run's checkpoints do not depend on the number of workers.
 _SEEDS_IN_A_BATCH = 64
@@ -52,6 +53,7 @@ class Outcome(NamedTuple):
     scores: pd.DataFrame | None
     seconds: Floats  # of training, on the wall and in the processor
     unsaved: Snapshot | None  # from a worker that cannot reach the store
+    toured: Toured | None = None  # of a stored run's first seed
 
 
 def seed_batches(settings: RunSettings) -> Sequence[range]:
@@ -131,7 +133,9 @@ class Training:
         job, settings = self.job, self.job.settings
         scorer = scorer_of(settings, job.game)
         scores = score_seeds(scorer, self.seating, job.seeds) if settings.score else None
-        return Outcome(self.recorder.steps, self.recorder.columns, scores, self.seconds, unsaved)
+        is_first = job.store is not None and job.seeds[0] == settings.first_seed
+        toured = take_tour(self.seating, settings.first_seed) if is_first else None
+        return Outcome(self.recorder.steps, self.recorder.columns, scores, self.seconds, unsaved, toured)
 
     def _scalars_of(self, row: int) -> dict[str, float]:
         """Means over the job's seeds."""

@@ -58,4 +58,8 @@ class Recorder:
 
     def load_state_dict(self, state: Arrays) -> None:
         self.rounds = int(like(state, "rounds", np.array(0)))
-        self.columns = {key: like(state, key, own) for key, own in self.columns.items()}
+        for key, own in self.columns.items():
+            if key in state or key in ("reward", "action"):
+                self.columns[key] = like(state, key, own)
+            else:  # `info` has gained this key since; what was not recorded is unknown, not zero
+                own[: -(-self.rounds // self._every)] = np.nan

@@ -8,13 +8,16 @@ import numpy as np
 import pandas as pd
 
 from ...base.arrays import Floats
+from ...base.formatting import format_cell
 from ...envs import Game
+from ...market.imbalance import TRACE
 from ...reports.charts import BAND, Chart, drawing, plot_band, thousands
 from ...reports.page import Block, Heading, Table, settings_blocks, write_page
 from ..storing.results import Curves, score_summary
 from .settings import RunSettings, scorer_of
+from .touring import Toured
 
-_MOST_SHOWN = 5
+_MOST_SHOWN = 6
 
 
 def write_run_report(
@@ -24,24 +27,27 @@ def write_run_report(
     curves: Curves,
     summary: pd.DataFrame,
     scores: pd.DataFrame | None,
+    toured: Toured | None,
 ) -> None:
     earnings = np.abs(curves.columns["reward"][-curves.final :].mean(axis=(0, 1)))
     if settings.seat is not None:
         earnings[game.seat(settings.seat)] = np.inf
     shown = np.sort(np.argsort(-earnings, kind="stable")[:_MOST_SHOWN])
     labels = {**game.player_info, **game.market_info}
-    zero = [key for key in labels if not curves.columns[key].any()]
+    zero = [key for key in labels if not np.nan_to_num(curves.columns[key]).any()]
     by_player = {"reward": game.reward_label} | {
         key: labels[key] for key in game.player_info if key not in zero
     }
     market = {labels[key]: curves.columns[key] for key in game.market_info if key not in zero}
     blocks: list[Block] = [
         f"{settings.seeds:,} seeds of {settings.steps:,} {game.step_name}s. {_seating(settings)} {BAND}",
+        *(f"Warning: {warning}." for warning in imbalance_warnings(game, curves)),
         Heading("Players"),
         *(_player_chart(game, curves, label, curves.columns[key], shown) for key, label in by_player.items()),
         Heading("Market"),
         *([_market_chart(game, curves, market)] if market else []),
         *([f"Zero throughout: {'; '.join(labels[key] for key in zero)}."] if zero else []),
+        *_tour_blocks(game, settings.first_seed, toured),
         Heading("Summary"),
         Table("Means over the last tenth of training.", summary),
     ]
@@ -49,6 +55,34 @@ def write_run_report(
         definition = scorer_of(settings, game).definition
         blocks += [Heading("Scores"), definition, Table("Means over seeds.", score_summary(scores))]
     write_page(path, f"{settings.agent} on {settings.env}", [*blocks, *settings_blocks(settings, "run.json")])
+
+
+def imbalance_warnings(game: Game[Any], curves: Curves) -> list[str]:
+    found = []
+    for key, event in (("shed", "load was shed"), ("spill", "energy was spilled")):
+        values = curves.columns.get(key, np.zeros(1))
+        known = values[~np.isnan(values)]
+        if known.size and known.max() > TRACE:
+            cause, amount = game.explain(key), format_cell(known.mean())
+            found.append(
+                f"{event}, {amount} MWh a {game.step_name} on average" + (f": {cause}" if cause else "")
+            )
+    return found
+
+
+def _tour_blocks(game: Game[Any], seed: int, toured: Toured | None) -> list[Block]:
+    if toured is None or (tour := game.tour()) is None:
+        return []
+    blocks: list[Block] = [
+        Heading("After training"),
+        f"The agents of seed {seed} play {tour.steps:,} {game.step_name}s in order, with learning frozen.",
+    ]
+    for caption, draw in tour.pictures(*toured).items():
+        with drawing(caption) as chart:
+            chart.axes.remove()
+            draw(chart.figure)
+        blocks.append(chart)
+    return blocks
 
 
 def _seating(settings: RunSettings) -> str:

@@ -24,7 +24,7 @@ from ..storing.run_folder import REPORT, RunFolder, store_of, write_tables
 from .jobs import Job, Outcome, score_seeds, seed_batches
 from .lineup import is_import_path
 from .records import record_count
-from .report import write_run_report
+from .report import imbalance_warnings, write_run_report
 from .seating import seat_agents
 from .settings import RunSettings, scorer_of
 from .snapshots import load_agents
@@ -156,4 +156,8 @@ def _write_results(folder: Path, settings: RunSettings, game: Game[Any], outcome
     if settings.score:
         tables["scores"] = pd.concat([each.scores for each in outcomes], ignore_index=True)
     write_tables(folder, tables)
-    write_run_report(folder / REPORT, settings, game, curves, tables["summary"], tables.get("scores"))
+    write_run_report(
+        folder / REPORT, settings, game, curves, tables["summary"], tables.get("scores"), first.toured
+    )
+    for warning in imbalance_warnings(game, curves):
+        warnings.warn(warning, stacklevel=2)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...base.validation import InputError
+from ...envs.core.states import flatten, unflatten
 from ..storing.checkpoints import Arrays, like, under, within
 from .seating import Seating
 
@@ -10,7 +11,7 @@ from .seating import Seating
 def match_state(seating: Seating) -> Arrays:
     """The market's random numbers follow from its seeds and its clock, so this is all that there is."""
     simulation = seating.simulation
-    state = under("market", simulation.state._asdict())
+    state = under("market", flatten(simulation.state))
     state["clock"] = np.array([simulation.episode, simulation.cycle, simulation.over])
     for name, agent in seating.agents.items():
         state |= under(f"agents/{name}", agent.state_dict())
@@ -27,7 +28,9 @@ def load_agents(seating: Seating, arrays: Arrays) -> None:
 
 def load_market(seating: Seating, arrays: Arrays) -> None:
     simulation = seating.simulation
-    fields = [like(arrays, f"market/{name}", own) for name, own in simulation.state._asdict().items()]
-    simulation.state = type(simulation.state)(*fields)
+    fresh, optional = flatten(simulation.state), simulation.game.only_shown
+    saved = under("market", {name: fresh[name] for name in optional}) | arrays
+    fields = {name: like(saved, f"market/{name}", own) for name, own in fresh.items()}
+    simulation.state = unflatten(simulation.state, fields)
     simulation.episode, simulation.cycle, over = like(arrays, "clock", np.zeros(3)).tolist()
     simulation.over, seating.observation = bool(over), simulation.observe()

@@ -50,7 +50,11 @@ def summary_table(game: Game[Any], curves: Curves) -> pd.DataFrame:
     """Each measure's mean over the final records: its mean and standard deviation across seeds."""
     rows, players = [], [f"{player.name} ({player.label})" for player in game.players]
     for key, label in {"reward": game.reward_label, **game.player_info, **game.market_info}.items():
-        by_seed = curves.columns[key][-curves.final :].mean(axis=0).reshape(len(curves.seeds), -1)
+        final = curves.columns[key][-curves.final :]
+        known = final[
+            ~np.isnan(final).all(axis=tuple(range(1, final.ndim)))
+        ]  # see `Recorder.load_state_dict`
+        by_seed = (known if len(known) else final).mean(axis=0).reshape(len(curves.seeds), -1)
         who = ["market"] if key in game.market_info else players
         spread = by_seed.std(axis=0, ddof=1) if len(by_seed) > 1 else np.full(len(who), np.nan)
         rows += [(label, *row) for row in zip(who, by_seed.mean(axis=0), spread, strict=True)]

@@ -40,7 +40,7 @@ class BatchedMarket:
         self, seed: Seed = None, options: dict[str, Any] | None = None
     ) -> tuple[Observations, dict[str, Any]]:
         """Run `i` gets `seed + i`, or `seed[i]`, and then equals a single environment with that seed."""
-        return self.simulation.reset(seed), self.simulation.empty_info()
+        return self.simulation.reset(seed, options), self.simulation.empty_info()
 
     def step(self, actions: Any) -> tuple[Observations, Floats, Flags, Flags, dict[str, Any]]:
         observation, reward, terminated, truncated, info = self.simulation.step(actions)

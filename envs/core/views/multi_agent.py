@@ -47,7 +47,7 @@ class ParallelMarket(ParallelEnv[str, Observations, Any]):
     def reset(
         self, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[ByAgent, ByAgent]:
-        observation = self.simulation.reset(seed)
+        observation = self.simulation.reset(seed, options)
         self.agents = self.possible_agents.copy()
         return dict(zip(self.agents, observation[0], strict=True)), self._infos(self.simulation.empty_info())
 

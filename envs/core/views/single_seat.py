@@ -42,7 +42,7 @@ class SeatEnv(_OneSeat, gymnasium.Env[Any, Any]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observations, dict[str, Any]]:
-        observation = self.match.reset(seed)
+        observation = self.match.reset(seed, options)
         super().reset(seed=None if seed is None else int(seed))
         return observation[0, self.seat].copy(), self._floats(self.simulation.empty_info())
 
@@ -90,7 +90,9 @@ class SeatVectorEnv(_OneSeat, VectorEnv[Any, Any, Any]):
     def reset(
         self, *, seed: Seed = None, options: dict[str, Any] | None = None
     ) -> tuple[Observations, dict[str, Any]]:
-        return self.match.reset(seed)[:, self.seat].copy(), self._masked(self.simulation.empty_info())
+        return self.match.reset(seed, options)[:, self.seat].copy(), self._masked(
+            self.simulation.empty_info()
+        )
 
     def step(self, actions: Any) -> tuple[Any, Any, Any, Any, dict[str, Any]]:
         runs = self.num_envs

@@ -1,0 +1,36 @@
+"""The options with which a game opens its case."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from ...base.validation import Several, checked_as, record
+from ...market import Case, load_case
+from ...market.cases.changes import Grouping
+from ...market.cases.load import CaseSource
+
+AnyCase = Annotated[CaseSource, checked_as(Any)]  # `load_case` checks it, and says what it takes
+Seats = Several[str | int]
+
+
+@record
+class CaseOptions:
+    """What a game may change in its case.
+
+    Args:
+        case: Anything that `load_case` takes: a name, a file, a folder or a `Case`.
+        may_stop: Let units stop without commitment, at the convex envelope of their cost. By default, as
+            the case says.
+        switch_in: Generators that are out of service and should take part, by name or by pattern.
+        firms: Owners, as `{"North": ["101_*", "Coal 2"]}`; or one for each "unit", "bus", "zone" or "fuel".
+    """
+
+    case: AnyCase = "ames5"
+    may_stop: bool | None = None
+    switch_in: str | Several[str] = ()
+    firms: Grouping | Mapping[str, str | Several[str]] | None = None
+
+
+def open_case(options: CaseOptions) -> Case:
+    return load_case(
+        options.case, may_stop=options.may_stop, switch_in=options.switch_in, firms=options.firms
+    )

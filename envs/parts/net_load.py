@@ -1,0 +1,29 @@
+"""Tomorrow's net load, as the last part of an observation."""
+
+import numpy as np
+
+from ...base.arrays import Floats, Ints
+from ..core.game import Observations
+from .calendar import Calendar, Day
+
+_EDGES = (0.25, 0.5, 0.75)
+
+
+def with_net_load(
+    seen: Observations, calendar: Calendar, day: Day, hours: Ints | slice = slice(None)
+) -> Observations:
+    net = _scaled(calendar.net_forecast(day)[:, None, hours], calendar)
+    return np.concatenate(
+        [seen, np.broadcast_to(net, (*seen.shape[:2], net.shape[2]))], axis=2, dtype=np.float32
+    )
+
+
+def net_load_bins(calendar: Calendar, first: int) -> dict[int, list[float]]:
+    """States for tabular learners: the quartiles, over all days, of the hour that is usually tightest."""
+    hour = int(calendar.net_loads.mean(axis=0).argmax())
+    edges = np.unique(np.quantile(_scaled(calendar.net_loads[:, hour], calendar), _EDGES))
+    return {first + hour: edges.tolist()} if len(edges) > 1 else {}
+
+
+def _scaled(net_load: Floats, calendar: Calendar) -> Floats:
+    return np.clip(net_load / calendar.peak, -1, 1)

@@ -1,0 +1,36 @@
+"""Play a game's `Tour` for the report of a run."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...envs import Game, Simulation
+from ...envs.core.game import Info, Tour
+from ..scoring import SCORING, JointPolicy, derived_seeds
+from ..scoring.ground_truth import scripted
+from .seating import Seating
+
+
+class Toured(NamedTuple):
+    played: Info
+    truthful: Info
+
+
+def take_tour(seating: Seating, seed: int) -> Toured | None:
+    """With what the first run has learned, frozen, and with truthful play on the same luck."""
+    game, seeds = seating.simulation.game, derived_seeds(seed, SCORING, 1)
+    if (tour := game.tour()) is None:
+        return None
+    with seating.not_learning():
+        policies = seating.frozen([0], seeds), partial(scripted, game, "truthful")
+        return Toured(*(_notes(game, tour, policy, seeds) for policy in policies))
+
+
+def _notes(game: Game[Any], tour: Tour, policy: JointPolicy, seeds: list[int]) -> Info:
+    simulation, notes = Simulation(game, 1, tour.steps), []
+    observation = simulation.reset(seeds, tour.options)
+    for _ in range(tour.steps):
+        observation = simulation.step(policy(observation)).observation
+        notes.append(tour.note(simulation.state))
+    return {key: np.array([note[key] for note in notes]) for key in notes[0]}
