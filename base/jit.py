@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.core.compiler import Compiler
 from numba.core.dispatcher import Dispatcher
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -19,18 +20,39 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
 # The kernel allocates nothing, and counting references would cost more than a small market's arithmetic.
 _UNCOUNTED: dict[str, Any] = {"_nrt": False}
-_UNWRAPPED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_TOOLS = Path(__file__).read_bytes() + Path(__file__).with_name("pointers.py").read_bytes()
+
+
+class _Deferred(Compiler):
+    """Leaves optimising to the function that Python calls.
+
+    Numba would optimise a helper again at each level of calls above it, unrolling loops that are unrolled
+    already. If it renames this hook, compiling only gets slower.
+    """
+
+    def __init__(self, typing: Any, target: Any, _: Any, *rest: Any) -> None:
+        library = target.codegen().create_library("helper")
+        library._optimize_final_module = lambda: None
+        library.enable_object_caching()
+        super().__init__(typing, target, library, *rest)
+
+
+_UNWRAPPED: dict[str, Any] = {
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": _Deferred,
+}
 
 
 def compiled(function: F, **options: Any) -> F:
     """Compile a function that Python calls, and keep the machine code on disk where there is a place."""
     # Numba notices edits to the function's own file only, but it names the cache after the function.
-    key = hashlib.sha256(_source(__file__) + _digest(function.__globals__, set()).encode()).hexdigest()
+    key = hashlib.sha256(_TOOLS + _digest(function.__globals__, set()).encode()).hexdigest()
     function.__qualname__ = f"{function.__name__}_{key[:12]}"
     try:
-        return numba.njit(cache=True, **_OPTIONS, **options)(function)
+        return numba.njit(cache=True, nogil=True, **_OPTIONS, **options)(function)
     except RuntimeError:  # neither the install nor the user's cache folder is writable
-        return numba.njit(**_OPTIONS, **options)(function)
+        return numba.njit(nogil=True, **_OPTIONS, **options)(function)
 
 
 def entry(function: F) -> F:
@@ -40,7 +62,8 @@ def entry(function: F) -> F:
 
 def inner(function: F) -> F:
     """Like `entry`, for a function that only compiled code calls."""
-    return numba.njit(**_OPTIONS, **_UNCOUNTED, **_UNWRAPPED)(function)
+    # Unless told not to, numba would force it inline too whenever an `inlined` function calls it first.
+    return numba.njit(forceinline=False, **_OPTIONS, **_UNCOUNTED, **_UNWRAPPED)(function)
 
 
 def inlined(function: F) -> F:
@@ -55,6 +78,8 @@ def pasted(function: F) -> F:
 
 def bind(function: Any, *examples: Any) -> Callable[..., Any]:
     """A compiled function for arguments typed like `examples`, without the type check of each call."""
+    if not isinstance(function, Dispatcher):  # NUMBA_DISABLE_JIT=1, for debugging
+        return function
     return function.compile(tuple(numba.typeof(example) for example in examples))
 
 

@@ -10,12 +10,13 @@ from ..base.arrays import Flags, Floats, Ints
 from ..base.jit import compiled
 from ..base.validation import InputError, record
 from ..market import Bids, Case, clear
+from ..market.auction import cut_to
 from ..market.case import mean_day
 from ..market.commitment.fleet import Orders, UnitStatus, committed
 from ..market.commitment.scheduler import SearchOptions
 from ..market.imbalance import CONGESTED
 from ..market.market_power import ownership
-from ..market.orders import cut_to, supply_buses
+from ..market.orders import supply_buses
 from ..market.two_settlement.markets import MarketDay, Rule, TwoMarkets
 from ..market.year import Date
 from .core.chance import Chance

@@ -7,18 +7,22 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ..base.arrays import Floats, Ints, sum_into
-from ..base.jit import bind
+from ..base.jit import bind, compiled
+from ..base.pointers import Pinned
 from ..base.validation import InputError, check_known
 from .case import Case
 from .highs import ClearingError, clear_period
 from .kernel.days import Days, clear_days
-from .kernel.model import new_model
+from .kernel.model import LINEAR, LOWER, QUADRATIC, UPPER, new_model
 from .network import network_of
 
 Solver = Literal["kernel", "highs"]
 
 NO_CURVES = np.zeros((1, 1, 4, 0))
 NO_BUSES = np.zeros(0, dtype=np.int64)
+_ALL_AVAILABLE = np.zeros((1, 1, 0))
+
+Kernel = Callable[[Days, Ints], int]
 
 
 class Outcome(NamedTuple):
@@ -36,55 +40,67 @@ class Outcome(NamedTuple):
 
 
 class Auction:
-    """A case's grid with supply curves, demand curves and fixed loads at these bus positions."""
+    """A case's grid with supply curves, demand curves and fixed loads at these bus positions.
+
+    `supply_unit` is the generator of each supply curve, whose curves come in rising order. By default curve
+    `j` belongs to generator `j % generators`. Several threads may clear with one auction at once.
+    """
 
     def __init__(
-        self, case: Case, supply_bus: Ints, demand_bus: Ints, load_bus: Ints, solver: Solver = "kernel"
+        self,
+        case: Case,
+        supply_bus: Ints,
+        demand_bus: Ints,
+        load_bus: Ints,
+        solver: Solver = "kernel",
+        supply_unit: Ints | None = None,
     ) -> None:
         check_known("solver", [solver], ("kernel", "highs"))
         self.case, self.solver = case, solver
         self.network = network_of(case)
         self._curve_bus, self._load_bus = np.concatenate([supply_bus, demand_bus]), load_bus
+        self._unit = np.arange(len(supply_bus)) % len(case.generators) if supply_unit is None else supply_unit
         self._widths = len(self._curve_bus) + len(case.dc_lines), len(case.buses), len(case.lines)
-        self._kernels: dict[bool, Callable[[Days, Ints], int]] = {}
+        self._idle: tuple[list[Kernel], list[Kernel]] = [], []  # without shedding and spill, and with
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_kernels": {}}  # work space is large and holds nothing that lasts
+        return vars(self) | {"_idle": ([], [])}  # work space is large and holds nothing that lasts
 
-    def clear(self, supply: Floats, demand: Floats, load: Floats) -> Outcome:
+    def clear(self, supply: Floats, demand: Floats, load: Floats, available: Floats | None = None) -> Outcome:
         """Clear (runs, periods, 4, curves) supply and demand against (runs, periods, loads) fixed load.
 
         The axis of four holds each curve's linear and quadratic cost and its lower and upper MW; see
-        `stack_curves`. A run or period axis of length one broadcasts.
+        `stack_curves`. Supply ends at the (runs, periods, generators) MW `available`. A run or period axis
+        of length one broadcasts.
         """
-        days = self._allocate(supply, demand, load)
+        days = self._allocate(supply, demand, load, _ALL_AVAILABLE if available is None else available)
         runs, periods, _ = days.lmp.shape
         progress, fallbacks = np.zeros(runs, np.int64), np.zeros(runs, np.int64)
         if self.solver == "highs":
             for run, period in np.ndindex(runs, periods):
                 self._clear_with_highs(days, run, period)
         # Shedding and spill cost two variables a bus, so they join only the days that fail without them.
-        elif self._kernel(with_imbalance=False)(days, progress):
-            while self._kernel(with_imbalance=True)(days, progress):
+        elif self._clear_with_kernel(days, progress, with_imbalance=False):
+            while self._clear_with_kernel(days, progress, with_imbalance=True):
                 for run in np.flatnonzero(progress < periods).tolist():
                     self._clear_with_highs(days, run, progress[run])
                     progress[run] += 1
                     fallbacks[run] += 1
         return Outcome(days.quantity, days.lmp, days.flow, days.shed, days.spill, fallbacks)
 
-    def _allocate(self, supply: Floats, demand: Floats, load: Floats) -> Days:
+    def _allocate(self, supply: Floats, demand: Floats, load: Floats, available: Floats) -> Days:
         supply = np.ascontiguousarray(supply, np.float64)
         demand = np.ascontiguousarray(demand, np.float64)
         load = np.ascontiguousarray(load, np.float64)
-        shapes = offered, bid, fixed = supply.shape, demand.shape, load.shape
-        runs, periods = max(offered[0], bid[0], fixed[0]), max(offered[1], bid[1], fixed[1])
+        available = np.ascontiguousarray(available, np.float64)
+        shapes = offered, bid, fixed, limited = supply.shape, demand.shape, load.shape, available.shape
+        runs = max(offered[0], bid[0], fixed[0], limited[0])
+        periods = max(offered[1], bid[1], fixed[1], limited[1])
         # The kernel checks no index, so a wrong shape must stop here.
-        fits = (offered[2], bid[2], offered[3] + bid[3], fixed[2]) == (
-            4,
-            4,
-            len(self._curve_bus),
-            len(self._load_bus),
-        )
+        fits = offered[2] == bid[2] == 4 and fixed[2] == len(self._load_bus)
+        fits = fits and offered[3] + bid[3] == len(self._curve_bus)
+        if limited[2]:
+            fits = fits and limited[2] == len(self.case.generators) <= offered[3] == len(self._unit)
         for shape in shapes:
             fits = fits and shape[0] in (1, runs) and shape[1] in (1, periods)
         if not fits:
@@ -93,28 +109,64 @@ class Auction:
         by_bus = (runs, periods, buses)
         quantity, flow = np.empty((runs, periods, quantities)), np.empty((runs, periods, lines))
         return Days(
-            supply, demand, load, quantity, np.empty(by_bus), flow, np.zeros(by_bus), np.zeros(by_bus)
+            supply,
+            demand,
+            load,
+            available,
+            quantity,
+            np.empty(by_bus),
+            flow,
+            np.zeros(by_bus),
+            np.zeros(by_bus),
         )
 
-    def _kernel(self, with_imbalance: bool) -> Callable[[Days, Ints], int]:
-        if with_imbalance not in self._kernels:
-            grid = self.network.grid
-            model = new_model(grid, self._curve_bus, self._load_bus, with_imbalance)
-            days = Days(NO_CURVES, NO_CURVES, *np.zeros((6, 1, 1, 1)))
-            self._kernels[with_imbalance] = partial(
-                bind(clear_days, grid, model, days, NO_BUSES), grid, model
-            )
-        return self._kernels[with_imbalance]
+    def _clear_with_kernel(self, days: Days, progress: Ints, with_imbalance: bool) -> int:
+        idle = self._idle[with_imbalance]
+        try:
+            kernel = idle.pop()
+        except IndexError:
+            model = Pinned(new_model(self.network.grid, self._curve_bus, self._load_bus, with_imbalance))
+            example = Days(NO_CURVES, NO_CURVES, *np.zeros((7, 1, 1, 1)))
+            kernel = partial(bind(clear_days, model, self._unit, example, NO_BUSES), model, self._unit)
+        unfinished = kernel(days, progress)
+        idle.append(kernel)
+        return unfinished
 
     def _clear_with_highs(self, days: Days, run: int, period: int) -> None:
-        supply, demand, load = (each[run % each.shape[0], period % each.shape[1]] for each in days[:3])
+        supply, demand, load, available = (each[run % len(each), period % each.shape[1]] for each in days[:4])
+        if len(available):
+            supply = cut_to(supply[None, None], available[None, None], self._unit)[0, 0]
         bus_load = sum_into(self._load_bus, load, len(self.case.buses))
         try:
             results = clear_period(self.network, self._curve_bus, np.hstack([supply, demand]), bus_load)
         except ClearingError as error:
             raise ClearingError(f"case {self.case.name!r}, period {period}: {error}") from None
-        for output, values in zip(days[3:], results, strict=True):
+        for output, values in zip(days[4:], results, strict=True):
             output[run, period] = values
+
+
+def cut_to(supply: Floats, available: Floats, unit: Ints | None = None) -> Floats:
+    """Supply curves that end at the MW available, with axes and units as for `Auction`."""
+    return _cut_to(
+        supply, available, np.arange(supply.shape[3]) % available.shape[2] if unit is None else unit
+    )
+
+
+@compiled
+def _cut_to(supply: Floats, available: Floats, unit: Ints) -> Floats:
+    runs, periods = max(len(supply), len(available)), max(supply.shape[1], available.shape[1])
+    result, offered = np.empty((runs, periods, 4, len(unit))), np.empty(available.shape[2])
+    for run in range(runs):
+        for period in range(periods):
+            whole = supply[min(run, len(supply) - 1), min(period, supply.shape[1] - 1)]
+            most = available[min(run, len(available) - 1), min(period, available.shape[1] - 1)]
+            cut, offered[:] = result[run, period], 0.0
+            for j in range(len(unit)):
+                room = max(most[unit[j]] - offered[unit[j]], 0.0)
+                cut[LINEAR, j], cut[QUADRATIC, j] = whole[LINEAR, j], whole[QUADRATIC, j]
+                cut[LOWER, j], cut[UPPER, j] = min(whole[LOWER, j], room), min(whole[UPPER, j], room)
+                offered[unit[j]] += whole[UPPER, j]
+    return result
 
 
 def stack_curves(

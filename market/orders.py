@@ -7,12 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Floats, Ints
-from ..base.jit import compiled
 from ..base.validation import InputError
 from .auction import NO_CURVES, stack_curves
 from .case import Case, by_period, column
 from .envelope import cost_curve
-from .kernel.model import LINEAR, LOWER, QUADRATIC, UPPER
 
 LARGEST = 1e9  # beyond this, float64 cannot hold MW or $/MWh to the precision that clearing checks
 STEP_FIELDS = ("step_from", "step_price", "step_quadratic")
@@ -253,25 +251,6 @@ def supply_curves(offers: Offers) -> Floats:
         ends - starts,
     )
     return stack_curves(*(part.swapaxes(-1, -2).reshape(*part.shape[:-2], -1) for part in parts))
-
-
-@compiled
-def cut_to(supply: Floats, available: Floats) -> Floats:
-    """`supply_curves` that end at the (runs, periods, generators) MW available."""
-    runs, periods = max(len(supply), len(available)), max(supply.shape[1], available.shape[1])
-    units, result = available.shape[2], np.empty((runs, periods, 4, supply.shape[3]))
-    for run in range(runs):
-        for period in range(periods):
-            whole = supply[min(run, len(supply) - 1), min(period, supply.shape[1] - 1)]
-            most = available[min(run, len(available) - 1), min(period, available.shape[1] - 1)]
-            cut = result[run, period]
-            for unit in range(units):
-                left = most[unit]
-                for j in range(unit, supply.shape[3], units):
-                    cut[LINEAR, j], cut[QUADRATIC, j] = whole[LINEAR, j], whole[QUADRATIC, j]
-                    cut[LOWER, j], cut[UPPER, j] = min(whole[LOWER, j], left), min(whole[UPPER, j], left)
-                    left -= cut[UPPER, j]
-    return result
 
 
 def supply_buses(case: Case, supply: Floats) -> Ints:

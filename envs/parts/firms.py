@@ -9,9 +9,10 @@ from ...base.arrays import Flags, Floats, Ints, sum_into
 from ...base.jit import compiled
 from ...base.validation import listed
 from ...market import Case
+from ...market.auction import cut_to
 from ...market.case import column
 from ...market.market_power import ownership
-from ...market.orders import cut_to, supply_buses, variable_cost
+from ...market.orders import supply_buses, variable_cost
 from ..core.game import Actions, strategic_seats
 from .cases import Seats
 from .offers import OfferOptions, OfferRule

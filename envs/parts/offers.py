@@ -16,9 +16,9 @@ from pydantic import Field
 from ...base.arrays import Flags, Floats
 from ...base.validation import Finite, InputError, Share, record
 from ...market import Case, Offers
+from ...market.auction import cut_to
 from ...market.kernel.model import LINEAR, LOWER, QUADRATIC, UPPER
 from ...market.orders import (
-    cut_to,
     marginal_cost,
     rated_offers,
     supply_curves,

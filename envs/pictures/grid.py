@@ -66,7 +66,8 @@ def draw_day(case: Case, day: ClearedDay, figure: "Figure") -> None:
         return
     stacks = [(kind, each) for kind, each in (("fuel", fuels_of(case)), ("firm", firms_of(case))) if each]
     figure.set_figheight(1.5 * figure.get_figheight())
-    above, below = np.ravel(figure.subfigures(2, 1, height_ratios=[3, 2]))
+    rows: Any = figure.subfigures(2, 1, height_ratios=[3, 2])
+    above, below = rows
     _draw_prices(case, day, *above.subplots(1, 2))
     for axes, (kind, groups) in zip(below.subplots(1, len(stacks), squeeze=False)[0], stacks, strict=True):
         draw_stack(axes, np.arange(len(day.lmp)), groups, groups.total(day.dispatch))

@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.arrays import Flags, Floats, Ints, by_run
-from ..auction import Auction, Solver, stack_curves
+from ..auction import Auction, Solver, cut_to, stack_curves
 from ..case import Case
 from ..orders import (
-    cut_to,
     demand_curves,
     dispatch_of,
     rated_offers,

@@ -1,195 +1,206 @@
-"""A separable quadratic program, and the point that one active set of it defines.
+"""The linear system that an active set defines, kept as an explicit inverse.
 
-    minimise    sum(cost*x + curvature*x**2/2)
-    subject to  lower <= (x, matrix @ x) <= upper
+A held item has a known value and a free one a zero multiplier. The Hessian is diagonal, so free variables
+with a slope are eliminated. With `H` the held rows, `S` those variables and `B` the flat free ones, that
+leaves the duals of `H` and the values of `B` as the unknowns of a symmetric system:
 
-Variables and rows are treated alike, as items: the variables first, then the rows. Each item has a value
-and a multiplier (a variable's reduced cost, a row's dual `y`), and is held at a bound or free. A held
-item has a known value and a free one a zero multiplier, which leaves one linear system.
+    | A[H,S] diag(1/curvature) A[H,S].T    A[H,B]            |
+    | A[H,B].T                             -diag(curvature)  |
 
-The Hessian is diagonal, so free variables with a slope are eliminated: `x = (matrix.T @ y - cost) /
-curvature`. The system's unknowns are the duals of the held rows and the free variables that are flat.
+Each change of status borders this matrix with one column, so the inverse follows in O(unknowns**2). An
+unknown leaves by the same step, with a unit column. Where one change alone would make the system singular,
+as in every pivot of a linear program, two are made at once.
 """
 
-from typing import Any, NamedTuple
-
-import numpy as np
-
-from ...base.arrays import Floats, Ints
+from ...base.arrays import Floats
 from ...base.jit import inlined, inner
-
-# A status is also the sign that the item's multiplier has at the optimum.
-AT_LOWER, FREE, AT_UPPER = 1.0, 0.0, -1.0
+from ...base.pointers import onward
+from .program import (
+    CHANGES,
+    FREE,
+    INVERTED_AT,
+    ROWS,
+    SLOPED,
+    UNKNOWNS,
+    VARIABLES,
+    Basis,
+    Program,
+    add_to,
+    clear_out,
+    coefficients,
+    dot,
+)
 
 # Dividing by a smaller curvature would lose digits, so such variables stay in the system.
 NEARLY_FLAT = 1e-4
-SINGULAR = 1e-15
+NOTHING = -1
 
-# Entries of `Basis.counts`.
-ROWS, HELD, UNKNOWNS, STALE = range(4)
-
-
-class Program(NamedTuple):
-    """One entry per item; `cost` and `curvature` have one per variable."""
-
-    cost: Floats
-    curvature: Floats
-    lower: Floats
-    upper: Floats
-    status: Floats
-    value: Floats
-    multiplier: Floats
-
-
-class Basis(NamedTuple):
-    """The constraint rows, and the factorised system of the current active set."""
-
-    matrix: Floats
-    counts: Ints
-    unknown: Ints  # held rows, then flat free variables
-    response: Floats  # 1/curvature of each eliminated variable, and 0 for the others
-    factors: Floats
-    swaps: Ints
-    solution: Floats
-
-
-@inner
-def factorise(program: Program, basis: Basis) -> bool:
-    """Set up the system for the program's active set. False if it is singular or too large."""
-    matrix, unknown, response = basis.matrix, basis.unknown, basis.response
-    variables = matrix.shape[1]
-    size: Any = np.int64(0)  # a literal 0 would have numba compile each callee twice
-    for row in range(basis.counts[ROWS]):
-        if program.status[variables + row] != FREE:
-            unknown[size] = row
-            size += 1
-    held = size
-    for j in range(variables):
-        response[j] = 0.0
-        if program.status[j] != FREE:
-            continue
-        if program.curvature[j] >= NEARLY_FLAT:
-            response[j] = 1.0 / program.curvature[j]
-        elif size == len(unknown):
-            return False
-        else:
-            unknown[size] = j
-            size += 1
-    basis.counts[HELD], basis.counts[UNKNOWNS], basis.counts[STALE] = held, size, False
-    _assemble(program.curvature, basis, held, size)
-    return _decompose(basis.factors, basis.swaps, size)
+_SINGULAR = 1e-15
 
 
 @inlined
-def _assemble(curvature: Floats, basis: Basis, held: int, size: int) -> None:
-    matrix, unknown, response, system = basis.matrix, basis.unknown, basis.response, basis.factors
-    for entry in range(size * size):
-        system[entry] = 0.0
-    any_eliminated = False
-    for j in range(len(response)):
-        any_eliminated |= response[j] != 0.0
-    for a in range(held):
-        first = matrix[unknown[a]]
-        for b in range(a + 1 if any_eliminated else 0):
-            second = matrix[unknown[b]]
-            total = 0.0
-            for j in range(len(response)):
-                total += first[j] * response[j] * second[j]
-            system[a * size + b] = system[b * size + a] = total
-        for b in range(held, size):
-            system[a * size + b] = system[b * size + a] = first[unknown[b]]
-    for b in range(held, size):
-        system[b * size + b] = -curvature[unknown[b]]
+def _is_unknown(program: Program, item: int) -> bool:
+    """Whether the item is one while it is a held row or a free variable."""
+    return item >= program.first_row or program.curvature[item] < NEARLY_FLAT
 
 
 @inner
-def _decompose(system: Floats, swaps: Ints, size: int) -> bool:
-    """LU in place with row pivoting. The diagonal is stored inverted."""
+def solve_system(basis: Basis, size: int, result: Floats) -> float:
+    """`result = inverse @ column`. Returns `column @ result`."""
+    clear_out(result, size + 2)
     for k in range(size):
-        best = k
-        for i in range(k + 1, size):
-            if abs(system[i * size + k]) > abs(system[best * size + k]):
-                best = i
-        swaps[k] = best
-        if best != k:
-            for j in range(size):
-                system[k * size + j], system[best * size + j] = system[best * size + j], system[k * size + j]
-        if not abs(system[k * size + k]) > SINGULAR:
-            return False
-        inverse = system[k * size + k] = 1.0 / system[k * size + k]
-        pivot_row = system[k * size + k + 1 : (k + 1) * size]
-        for i in range(k + 1, size):
-            if system[i * size + k] != 0.0:
-                factor = system[i * size + k] = system[i * size + k] * inverse
-                row = system[i * size + k + 1 : (i + 1) * size]
-                for j in range(len(row)):
-                    row[j] -= factor * pivot_row[j]
+        if basis.column[k] != 0.0:
+            add_to(result, basis.column[k], onward(basis.inverse, k * basis.room), size)
+    return dot(basis.column, result, size)
+
+
+@inner
+def set_column(program: Program, basis: Basis, item: int, column: Floats) -> None:
+    """A variable's coefficients in the held rows, or how a row bears on each unknown."""
+    first_row = program.first_row
+    for k in range(program.counts[UNKNOWNS]):
+        other, total = basis.unknown[k], 0.0
+        if (item >= first_row) != (other >= first_row):
+            total = coefficients(program, max(item, other))[min(item, other)]
+        elif item >= first_row:
+            own, theirs = coefficients(program, item), coefficients(program, other)
+            for s in range(program.counts[SLOPED]):
+                j = basis.sloped[s]
+                total += own[j] * theirs[j] / program.curvature[j]
+        column[k] = total
+
+
+@inner
+def respond(program: Program, basis: Basis, item: int, result: Floats) -> float:
+    """`solve_system` for the column that a change in this item's status brings."""
+    size, is_free = program.counts[UNKNOWNS], program.status[item] == FREE
+    if _is_unknown(program, item) and is_free == (item < program.first_row):
+        for k in range(size):
+            basis.column[k] = (1.0 if is_free else -1.0) * (basis.unknown[k] == item)
+    else:
+        set_column(program, basis, item, basis.column)
+        for k in range(size if is_free and item < program.first_row else 0):
+            basis.column[k] /= program.curvature[item]
+    return solve_system(basis, size, result)
+
+
+@inner
+def exchange(
+    program: Program, basis: Basis, held: int, side: float, firmness: float, freed: int, cross: float
+) -> bool:
+    """Hold one item at `side` and free another; either may be NOTHING. False if the system cannot.
+
+    `basis.step` has the response to holding. `firmness` is how fast that item's value then follows its own
+    multiplier, and `cross` how fast the multiplier of `freed` falls.
+    """
+    counts, first, second = program.counts, basis.step, basis.other
+    size, give = counts[UNKNOWNS], 1.0
+    if held == NOTHING:
+        firmness, cross = 1.0, 0.0
+        clear_out(first, size + 2)
+    if freed == NOTHING:
+        clear_out(second, size + 2)
+    else:
+        give = max(respond(program, basis, freed, second), 0.0)
+        give += program.curvature[freed] if freed < program.first_row else 0.0
+    determinant = -firmness * give - cross * cross
+    if not determinant < 0.0 or size + 2 >= basis.room:
+        return False
+    if held >= program.first_row:
+        first[_join(program, basis, held)] = -1.0
+    if NOTHING < freed < program.first_row:
+        if _is_unknown(program, freed):
+            second[_join(program, basis, freed)] = -1.0
+        else:
+            basis.sloped[counts[SLOPED]] = freed
+            counts[SLOPED] += 1
+    size, scale = counts[UNKNOWNS], 1.0 / determinant
+    for k in range(size):
+        row = onward(basis.inverse, k * basis.room)
+        a = (-give * first[k] - cross * second[k]) * scale
+        b = (firmness * second[k] - cross * first[k]) * scale
+        for i in range(size):
+            row[i] += a * first[i] + b * second[i]
+    if held != NOTHING:
+        program.status[held] = side
+        if held < program.first_row:
+            _leave(program, basis, held)
+    if freed != NOTHING:
+        program.status[freed] = FREE
+        if freed >= program.first_row:
+            program.multiplier[freed] = 0.0
+            _leave(program, basis, freed)
+    counts[CHANGES] += 1
     return True
 
 
-@inlined
-def _substitute(factors: Floats, swaps: Ints, vector: Floats, size: int) -> None:
+@inner
+def _join(program: Program, basis: Basis, item: int) -> int:
+    last = program.counts[UNKNOWNS]
+    program.counts[UNKNOWNS] += 1
+    basis.unknown[last] = item
+    for k in range(last + 1):
+        basis.inverse[k * basis.room + last] = basis.inverse[last * basis.room + k] = 0.0
+    return last
+
+
+@inner
+def _leave(program: Program, basis: Basis, item: int) -> None:
+    """The last of its list takes its place."""
+    members, kind = (basis.unknown, UNKNOWNS) if _is_unknown(program, item) else (basis.sloped, SLOPED)
+    program.counts[kind] -= 1
+    place = last = program.counts[kind]
+    while members[place] != item:
+        place -= 1
+    members[place] = members[last]
+    if kind == UNKNOWNS:
+        inverse, room = basis.inverse, basis.room
+        for k in range(last + 1):
+            inverse[place * room + k] = inverse[last * room + k]
+        for k in range(last):
+            inverse[k * room + place] = inverse[k * room + last]
+
+
+@inner
+def invert(program: Program, basis: Basis) -> bool:
+    """Set the system up afresh from the statuses. False if it is singular or too large."""
+    counts, room, first_row = program.counts, basis.room, program.first_row
+    counts[UNKNOWNS] = counts[SLOPED] = 0
+    counts[INVERTED_AT] = counts[CHANGES]
+    for item in range(first_row + counts[ROWS]):
+        if item >= first_row if program.status[item] != FREE else item < counts[VARIABLES]:
+            members, kind = (
+                (basis.unknown, UNKNOWNS) if _is_unknown(program, item) else (basis.sloped, SLOPED)
+            )
+            members[counts[kind]] = item
+            counts[kind] += 1
+    size, inverse, swaps = counts[UNKNOWNS], basis.inverse, basis.event
+    if size + 2 >= room:
+        return False
+    for k in range(size):
+        set_column(program, basis, basis.unknown[k], onward(inverse, k * room))
+        if basis.unknown[k] < first_row:
+            inverse[k * room + k] = -program.curvature[basis.unknown[k]]
+    for k in range(size):  # Gauss-Jordan in place, with row pivoting
+        swaps[k] = k
+        for i in range(k + 1, size):
+            if abs(inverse[i * room + k]) > abs(inverse[swaps[k] * room + k]):
+                swaps[k] = i
+        row, best = onward(inverse, k * room), onward(inverse, swaps[k] * room)
+        if not abs(best[k]) > _SINGULAR:
+            return False
+        scale, best[k] = 1.0 / best[k], 1.0
+        for i in range(size):
+            entry = best[i]
+            best[i] = row[i]
+            row[i] = scale * entry
+        for i in range(size):
+            factor = inverse[i * room + k]
+            if i != k and factor != 0.0:
+                inverse[i * room + k] = 0.0
+                add_to(onward(inverse, i * room), -factor, row, size)
     for i in range(size):
-        total = vector[swaps[i]]
-        vector[swaps[i]] = vector[i]
-        start = np.uint64(i * size)
-        for j in range(np.uint64(i)):
-            total -= factors[start + j] * vector[j]
-        vector[i] = total
-    for i in range(size - 1, -1, -1):
-        total = vector[i]
-        start = np.uint64(i * size)
-        for j in range(np.uint64(i + 1), np.uint64(size)):
-            total -= factors[start + j] * vector[j]
-        vector[i] = total * factors[i * size + i]
-
-
-@inlined
-def dot(first: Floats, second: Floats) -> float:
-    """The inner product over the length of `first`."""
-    total = 0.0
-    for j in range(len(first)):
-        total += first[j] * second[j]
-    return total
-
-
-@inlined
-def evaluate(program: Program, basis: Basis) -> None:
-    """Fill in every value and multiplier from the factorised active set, feasible or not."""
-    cost, curvature, lower, upper, status, value, multiplier = program
-    matrix, unknown, response, solution = basis.matrix, basis.unknown, basis.response, basis.solution
-    variables, held, size = matrix.shape[1], basis.counts[HELD], basis.counts[UNKNOWNS]
-
-    for j in range(variables):
-        bound = lower[j] if status[j] == AT_LOWER else upper[j]
-        value[j] = -cost[j] * response[j] if status[j] == FREE else bound
-    for k in range(held):
-        item = variables + unknown[k]
-        value[item] = lower[item] if status[item] == AT_LOWER else upper[item]
-        solution[k] = value[item] - dot(matrix[unknown[k]], value)
-    for k in range(held, size):
-        solution[k] = cost[unknown[k]]
-    _substitute(basis.factors, basis.swaps, solution, size)
-
-    price = multiplier  # holds matrix.T @ y until the last loop over the variables
-    for j in range(variables):
-        price[j] = 0.0
-    for k in range(held):
-        coefficients, dual = matrix[unknown[k]], solution[k]
-        multiplier[variables + unknown[k]] = dual
-        for j in range(variables):
-            price[j] += dual * coefficients[j]
-    for k in range(held, size):
-        value[unknown[k]] = solution[k]
-    for j in range(variables):
-        value[j] += response[j] * price[j]
-        multiplier[j] = cost[j] + curvature[j] * value[j] - price[j]
-    for row in range(basis.counts[ROWS]):
-        if status[variables + row] == FREE:
-            value[variables + row] = dot(matrix[row], value)
-            multiplier[variables + row] = 0.0
-
-
-@inlined
-def item_count(basis: Basis) -> int:
-    return basis.matrix.shape[1] + basis.counts[ROWS]
+        row = onward(inverse, i * room)
+        for k in range(size - 1, -1, -1):
+            row[k], row[swaps[k]] = row[swaps[k]], row[k]
+    return True

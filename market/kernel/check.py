@@ -2,36 +2,12 @@
 
 from ...base.arrays import Floats
 from ...base.jit import inlined
-from .basis import ROWS, dot
-from .grid import Grid
+from ...base.pointers import onward
 from .model import Model, first_imbalance, gather
+from .program import ROWS, dot
 
 MW_TOLERANCE = 1e-6
 PRICE_TOLERANCE = 1e-6
-
-
-@inlined
-def satisfies_kkt(grid: Grid, model: Model, lmp: Floats, flow: Floats) -> bool:
-    """Every comparison is written so that a NaN fails it."""
-    program, layout = model.program, model.layout
-    variables, quantity, dual = len(program.cost), program.value, program.multiplier
-    holds = True
-    gather(grid, layout, lmp, layout.prices)
-    for j in range(variables):
-        margin = layout.prices[j] - program.cost[j] - program.curvature[j] * quantity[j]
-        holds &= _complementary(quantity[j] - program.lower[j], program.upper[j] - quantity[j], margin)
-    for island in range(grid.islands):
-        holds &= abs(dot(layout.injection, layout.row_factors[island])) <= MW_TOLERANCE
-    for line in range(len(flow)):
-        holds &= abs(flow[line]) <= grid.lines[line]["limit"] + MW_TOLERANCE
-    for row in range(grid.islands, model.basis.counts[ROWS]):
-        line = layout.row_line[row]
-        limit = grid.lines[line]["limit"]
-        holds &= _complementary(limit + flow[line], limit - flow[line], -dual[variables + row])
-    if variables == first_imbalance(grid, layout):  # this model cannot shed or spill, so neither may pay
-        for bus in range(len(lmp)):
-            holds &= (grid.price_floor <= lmp[bus]) & (lmp[bus] <= grid.value_of_lost_load)
-    return holds
 
 
 @inlined
@@ -41,3 +17,28 @@ def _complementary(above_lower: float, below_upper: float, gain: float) -> bool:
     rises_no_further = (gain <= PRICE_TOLERANCE) | (below_upper <= MW_TOLERANCE)
     falls_no_further = (gain >= -PRICE_TOLERANCE) | (above_lower <= MW_TOLERANCE)
     return within & rises_no_further & falls_no_further
+
+
+@inlined
+def satisfies_kkt(model: Model, lmp: Floats, flow: Floats) -> bool:
+    """Every comparison is written so that a NaN fails it."""
+    grid, program, layout, scratch = model.grid, model.program, model.layout, model.scratch
+    variables, quantity, holds = program.first_row, scratch.quantity, True
+    gather(layout, variables, lmp, scratch.prices)
+    for j in range(variables):
+        margin = scratch.prices[j] - program.cost[j] - program.curvature[j] * quantity[j]
+        holds &= _complementary(quantity[j] - program.lower[j], program.upper[j] - quantity[j], margin)
+    for island in range(layout.islands):
+        member = onward(layout.row_factors, island * grid.buses)
+        holds &= abs(dot(scratch.injection, member, grid.buses)) <= MW_TOLERANCE
+    for line in range(grid.lines):
+        holds &= abs(flow[line]) <= grid.limit[line] + MW_TOLERANCE
+    for row in range(layout.islands, program.counts[ROWS]):
+        line = layout.row_line[row]
+        holds &= _complementary(
+            grid.limit[line] + flow[line], grid.limit[line] - flow[line], -scratch.dual[row]
+        )
+    if variables == first_imbalance(layout):  # this model cannot shed or spill, so neither may pay
+        for bus in range(grid.buses):
+            holds &= (layout.price_floor <= lmp[bus]) & (lmp[bus] <= layout.value_of_lost_load)
+    return holds

@@ -1,28 +1,34 @@
 """Clear every period of a batch of days.
 
-A day starts cold, so its result cannot depend on any other. Within it, a period starts from the active
-set of the one before.
+A day starts cold, so its result cannot depend on any other. Within it, a period starts from the prices of
+the one before.
 """
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ...base.arrays import Floats, Ints
-from ...base.jit import entry, inlined, pasted
-from .basis import ROWS
+from ...base.jit import entry, inlined, inner
+from ...base.pointers import onward, pointer
 from .check import satisfies_kkt
-from .grid import Grid, power_flow
+from .grid import power_flow
 from .model import (
+    LOWER,
+    UPPER,
     Model,
     first_imbalance,
     inject,
-    restart,
     set_curves,
     set_imbalance_limits,
     set_row_limits,
     watch_full_lines,
 )
-from .pivoting import FAILED, solve
-from .ties import ambiguity, price_last_megawatt, share_ties
+from .pivoting import forget, solve
+from .program import ROWS, add_to, clear_out
+from .ties import price_last_megawatt, prices_tie, quantities_tie, share_ties
+
+_ROUNDING = 1e-11  # MW or $/MWh that are reported as zero
 
 
 class Days(NamedTuple):
@@ -31,6 +37,7 @@ class Days(NamedTuple):
     supply: Floats  # (4, curves)
     demand: Floats  # (4, curves)
     load: Floats
+    available: Floats  # MW by unit; no units if nothing is cut
     quantity: Floats  # of each curve and DC line
     lmp: Floats
     flow: Floats
@@ -39,76 +46,130 @@ class Days(NamedTuple):
 
 
 @inlined
-def _broadcast(array: Floats, run: int, period: int) -> tuple[int, int]:
-    return run if array.shape[0] > 1 else 0, period if array.shape[1] > 1 else 0
+def _at(array: Floats, run: int, period: int) -> Floats:
+    runs, periods = array.shape[0], array.shape[1]
+    place = (run if runs > 1 else 0) * periods + (period if periods > 1 else 0)
+    return onward(
+        pointer(array), place * (array.shape[2] * array.shape[-1] if array.ndim > 3 else array.shape[2])
+    )
 
 
-@pasted
-def _set_period(grid: Grid, model: Model, days: Days, run: int, period: int, cold: bool) -> None:
-    program, basis, layout = model.program, model.basis, model.layout
-    for curves, start in ((days.supply, 0), (days.demand, days.supply.shape[3])):
-        if cold or curves.shape[1] > 1:
-            set_curves(program, basis, curves[_broadcast(curves, run, period)], start)
-    for bus in range(len(layout.load)):
-        layout.load[bus] = grid.buses[bus]["fixed_load"]
-    load = days.load[_broadcast(days.load, run, period)]
-    for k in range(len(load)):
-        layout.load[layout.load_bus[k]] += load[k]
-    if len(program.cost) > first_imbalance(grid, layout):
-        set_imbalance_limits(grid, program, layout)
-    for row in range(basis.counts[ROWS]):
-        set_row_limits(grid, program, layout, row)
+@inner
+def _find_starts(model: Model, supply: Floats, count: int, unit: Ints) -> None:
+    offered = model.scratch.prices  # by unit, of which there are no more than curves
+    clear_out(offered, count)
+    for j in range(count):
+        model.scratch.start[j] = offered[unit[j]]
+        offered[unit[j]] += supply[UPPER * count + j]
 
 
-@pasted
-def _clear_period(grid: Grid, model: Model, days: Days, run: int, period: int) -> bool:
-    program, basis, layout = model.program, model.basis, model.layout
-    variables, first, buses = len(program.cost), first_imbalance(grid, layout), len(grid.buses)
-    quantity, lmp, flow = program.value, days.lmp[run, period], days.flow[run, period]
+@inlined
+def _cut(model: Model, supply: Floats, count: int, unit: Ints, available: Floats) -> None:
+    for j in range(count):
+        room = max(available[unit[j]] - model.scratch.start[j], 0.0)
+        model.program.lower[j] = min(supply[LOWER * count + j], room)
+        model.program.upper[j] = min(supply[UPPER * count + j], room)
+
+
+@inner
+def restart(model: Model) -> None:
+    """Forget earlier periods: every price is zero, and no line is watched."""
+    program, layout = model.program, model.layout
+    for row in range(layout.islands, program.counts[ROWS]):
+        model.scratch.watched[layout.row_line[row]] = 0
+    program.counts[ROWS] = layout.islands
+    forget(program)
+
+
+@inlined
+def set_load(model: Model, load: Floats) -> None:
+    """Take up the fixed loads, once the curves are in place."""
+    grid, program, layout, by_bus = model.grid, model.program, model.layout, model.scratch.load
+    for bus in range(grid.buses):
+        by_bus[bus] = layout.fixed_load[bus]
+    for k in range(layout.loads):
+        by_bus[layout.load_bus[k]] += load[k]
+    if program.first_row > first_imbalance(layout):
+        set_imbalance_limits(program, layout, by_bus, grid.buses)
+    for row in range(program.counts[ROWS]):
+        set_row_limits(grid, program, layout, by_bus, row)
+
+
+@inlined
+def _clear_period(model: Model, lmp: Floats, flow: Floats) -> bool:
+    """Leaves the quantities in the scratch space."""
+    grid, program, basis, layout, scratch = (
+        model.grid,
+        model.program,
+        model.basis,
+        model.layout,
+        model.scratch,
+    )
+    variables = program.first_row
     while True:
-        if solve(program, basis, model.path) == FAILED:
+        if not solve(program, basis):
             return False
-        tied, degenerate = ambiguity(program, basis)
-        if tied:
-            share_ties(grid, model)
-        inject(grid, layout, quantity)
-        power_flow(grid, layout.injection, layout.angles, flow)
-        if not watch_full_lines(grid, program, basis, layout, flow):
+        for j in range(variables):
+            scratch.quantity[j] = program.value[j]
+        if quantities_tie(program):
+            share_ties(model)
+        inject(layout, scratch, variables, grid.buses)
+        power_flow(grid, scratch.injection, scratch.angles, flow)
+        if not watch_full_lines(grid, program, layout, scratch, flow):
             break
-
-    cleared = days.quantity[run, period]
-    for j in range(first):
-        cleared[j] = min(max(quantity[j], program.lower[j]), program.upper[j])
-    for bus in range(buses if variables > first else 0):
-        days.shed[run, period, bus] = max(quantity[first + bus], 0.0)
-        days.spill[run, period, bus] = abs(min(quantity[first + buses + bus], 0.0))
-
-    if degenerate and not price_last_megawatt(grid, model):
+    for row in range(program.counts[ROWS]):
+        scratch.dual[row] = program.multiplier[variables + row]
+    if prices_tie(program, basis) and not price_last_megawatt(grid, layout, scratch, program, basis):
         return False
-    for bus in range(buses):
-        lmp[bus] = 0.0
-    for row in range(basis.counts[ROWS]):
-        factors, weight = layout.row_factors[row], program.multiplier[variables + row]
-        for bus in range(buses if weight != 0.0 else 0):
-            lmp[bus] += weight * factors[bus]
-    return satisfies_kkt(grid, model, lmp, flow)
+    clear_out(lmp, grid.buses)
+    for row in range(program.counts[ROWS]):
+        if abs(scratch.dual[row]) > _ROUNDING:
+            add_to(lmp, scratch.dual[row], onward(layout.row_factors, row * grid.buses), grid.buses)
+    return satisfies_kkt(model, lmp, flow)
+
+
+@inlined
+def _report(model: Model, first: int, count: int, sign: float, result: Floats) -> None:
+    """Quantities without the rounding that would put them just off a bound."""
+    lower, upper = onward(model.program.lower, first), onward(model.program.upper, first)
+    quantity = onward(model.scratch.quantity, first)
+    for j in range(count):
+        value, low, high = quantity[j], lower[j], upper[j]
+        value = low if value < low + _ROUNDING else high if value > high - _ROUNDING else value
+        result[j] = value if sign > 0 else abs(value)
 
 
 @entry
-def clear_days(grid: Grid, model: Model, days: Days, progress: Ints) -> int:
+def clear_days(model: Model, unit: Ints, days: Days, progress: Ints) -> int:
     """Clear each run from the period in `progress`, and leave there the first that fails from cold.
 
-    Returns the number of runs that did not reach the end of their day.
+    `unit` is that of each supply curve. Returns the number of runs that did not reach the end of their day.
     """
-    periods, unfinished = days.lmp.shape[1], 0
+    units, unfinished = pointer(unit), 0
+    supplies, demands, periods = days.supply.shape[3], days.demand.shape[3], days.lmp.shape[1]
+    first, buses, cuts = first_imbalance(model.layout), model.grid.buses, days.available.shape[2] > 0
     for run in range(len(progress)):
         period, cold = progress[run], True
         while period < periods:
+            supply = _at(days.supply, run, period)
             if cold:
-                restart(grid, model.program, model.basis, model.layout)
-            _set_period(grid, model, days, run, period, cold)
-            cleared = _clear_period(grid, model, days, run, period)
-            if cold and not cleared:
+                restart(model)
+            if cold or days.supply.shape[1] > 1:
+                set_curves(model.program, supply, supplies, np.int64(0))
+                if cuts:
+                    _find_starts(model, supply, supplies, units)
+            if cold or days.demand.shape[1] > 1:
+                set_curves(model.program, _at(days.demand, run, period), demands, supplies)
+            if cuts:
+                _cut(model, supply, supplies, units, _at(days.available, run, period))
+            set_load(model, _at(days.load, run, period))
+            cleared = _clear_period(model, _at(days.lmp, run, period), _at(days.flow, run, period))
+            if cleared:
+                _report(model, np.int64(0), first, 1.0, _at(days.quantity, run, period))
+                if model.program.first_row > first:
+                    _report(model, first, buses, 1.0, _at(days.shed, run, period))
+                    _report(model, first + buses, buses, -1.0, _at(days.spill, run, period))
+            elif cold:
                 unfinished += 1
                 break
             period, cold = period + cleared, not cleared

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...base.arrays import Floats
-from ...base.jit import inlined, inner
+from ...base.jit import inner
+from .program import clear_out
 
 # `angles` below is a work vector in the factorisation's own order; a slot is a position in it.
 BUS = np.dtype([("injection_slot", "u4"), ("angle_slot", "u4"), ("island", "i8"), ("fixed_load", "f8")])
@@ -40,39 +41,74 @@ class Grid(NamedTuple):
     price_floor: float
 
 
-@inlined
-def _solve_angles(grid: Grid, angles: Floats) -> None:
-    for k in range(len(grid.forward)):
-        step = grid.forward[k]
-        angles[step["target"]] -= step["factor"] * angles[step["source"]]
-    for slot in range(len(angles)):
-        angles[slot] *= grid.scale[slot]
-    for k in range(len(grid.backward)):
-        step = grid.backward[k]
-        angles[step["target"]] -= step["factor"] * angles[step["source"]]
+class Wiring(NamedTuple):
+    """The same as plain arrays, which compiled code sees as pointers. Pairs are stored side by side."""
+
+    buses: int
+    lines: int
+    forward_steps: int
+    steps: int
+    bus_slots: Any  # for its injection, and for its angle
+    line_slots: Any  # of the angles at its two ends
+    line_buses: Any
+    step_slots: Any  # target and source
+    step_factor: Floats
+    scale: Floats
+    susceptance: Floats
+    loop_flow: Floats
+    limit: Floats
 
 
-@inlined
-def power_flow(grid: Grid, injection: Floats, angles: Floats, flow: Floats) -> None:
-    """Fill `flow` with the flow on each line for these injections."""
-    for bus in range(len(injection)):
-        angles[grid.buses[bus]["injection_slot"]] = injection[bus]
-    _solve_angles(grid, angles)
-    for k in range(len(flow)):
-        line = grid.lines[k]
-        flow[k] = (
-            line["susceptance"] * (angles[line["from_slot"]] - angles[line["to_slot"]]) + line["loop_flow"]
-        )
+def wiring_of(grid: Grid) -> Wiring:
+    def pairs(records: Any, first: str, second: str) -> Any:
+        return np.column_stack([records[first], records[second]]).ravel()
+
+    steps = np.concatenate([grid.forward, grid.backward])
+    return Wiring(
+        len(grid.buses),
+        len(grid.lines),
+        len(grid.forward),
+        len(steps),
+        pairs(grid.buses, "injection_slot", "angle_slot"),
+        pairs(grid.lines, "from_slot", "to_slot"),
+        pairs(grid.lines, "from_bus", "to_bus"),
+        pairs(steps, "target", "source"),
+        steps["factor"].copy(),
+        grid.scale,
+        grid.lines["susceptance"].copy(),
+        grid.lines["loop_flow"].copy(),
+        grid.lines["limit"].copy(),
+    )
 
 
 @inner
-def shift_factors(grid: Grid, line_index: int, angles: Floats, factors: Floats) -> None:
-    """Fill `factors` with one row of the PTDF matrix: the line's flow per MW injected at each bus."""
-    line = grid.lines[line_index]
-    for slot in range(len(angles)):
-        angles[slot] = 0.0
-    angles[grid.buses[line["from_bus"]]["injection_slot"]] = line["susceptance"]
-    angles[grid.buses[line["to_bus"]]["injection_slot"]] = -line["susceptance"]
+def _solve_angles(grid: Wiring, angles: Floats) -> None:
+    slots = grid.step_slots
+    for k in range(grid.forward_steps):
+        angles[slots[2 * k]] -= grid.step_factor[k] * angles[slots[2 * k + 1]]
+    for slot in range(grid.buses):
+        angles[slot] *= grid.scale[slot]
+    for k in range(grid.forward_steps, grid.steps):
+        angles[slots[2 * k]] -= grid.step_factor[k] * angles[slots[2 * k + 1]]
+
+
+@inner
+def power_flow(grid: Wiring, injection: Floats, angles: Floats, flow: Floats) -> None:
+    """Fill `flow` with the flow on each line for these injections."""
+    for bus in range(grid.buses):
+        angles[grid.bus_slots[2 * bus]] = injection[bus]
     _solve_angles(grid, angles)
-    for bus in range(len(factors)):
-        factors[bus] = angles[grid.buses[bus]["angle_slot"]]
+    for k in range(grid.lines):
+        difference = angles[grid.line_slots[2 * k]] - angles[grid.line_slots[2 * k + 1]]
+        flow[k] = grid.susceptance[k] * difference + grid.loop_flow[k]
+
+
+@inner
+def shift_factors(grid: Wiring, line: int, angles: Floats, factors: Floats) -> None:
+    """Fill `factors` with one row of the PTDF matrix: the line's flow per MW injected at each bus."""
+    clear_out(angles, grid.buses)
+    angles[grid.bus_slots[2 * grid.line_buses[2 * line]]] = grid.susceptance[line]
+    angles[grid.bus_slots[2 * grid.line_buses[2 * line + 1]]] = -grid.susceptance[line]
+    _solve_angles(grid, angles)
+    for bus in range(grid.buses):
+        factors[bus] = angles[grid.bus_slots[2 * bus + 1]]

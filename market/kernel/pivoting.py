@@ -1,230 +1,272 @@
-"""Parametric principal pivoting: from any active set to the optimal one.
+"""A dual active-set method with long steps, for linear and quadratic costs alike.
 
-Every item has three slacks, all of them non-negative at the optimum: its distance from each bound, and
-its multiplier signed by its status. Whatever the active set, some made-up bounds and costs make it
-optimal with positive slacks. Moving those data in a straight line to the real ones moves every slack in
-a straight line too, and where one reaches zero its item changes status. If that alone would make the
-system singular (a flat offer enters, or a constraint depends on the others), a ratio test finds the
-item that changes with it, as in the simplex method.
+Every held item's multiplier keeps its sign, and free items may pass their bounds. Two moves raise the dual
+function, each by an exact `search`. One goes towards the solution of the active set's system. From there, the
+other grows the multiplier of the free item that is furthest past a bound, and holds it. With linear costs
+alone this is the dual simplex method with bound flipping.
 
-The made-up slacks are irregular, so two do not reach zero together and no active set is met twice. The
-method therefore ends, with zero slopes, ties and degenerate optima alike.
+Prices that were right for the hour before are a valid start for any load and any bounds.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Floats
-from ...base.jit import inlined, inner, pasted
-from .basis import AT_LOWER, AT_UPPER, FREE, STALE, Basis, Program, evaluate, factorise, item_count
+from ...base.jit import inlined, inner
+from .basis import NOTHING, exchange, invert, respond, solve_system
+from .program import (
+    AT_LOWER,
+    AT_UPPER,
+    CHANGES,
+    FREE,
+    INVERTED_AT,
+    ROWS,
+    SLOPED,
+    TOLERANCE,
+    UNKNOWNS,
+    VARIABLES,
+    Basis,
+    Program,
+    add_to,
+    bound,
+    clear_out,
+    coefficients,
+    dot,
+    move,
+)
+from .search import search
 
-TOLERANCE = 1e-8  # a slack above -TOLERANCE counts as met, in MW or $/MWh
-FAILED = -1
+STALE = -(10**9)  # as `INVERTED_AT`: a curvature in the system has changed
 
-_LEAST_CURVATURE = 1e-14
-_LEAST_PIVOT = 1e-9
+_FAILED, _MOVED, _ARRIVED = range(3)
+_LEAST_BEND = 1e-14
+_LARGE_RESIDUAL = 1e4  # MW; rounding in a step this large needs another step to remove
+_SAFE_SHARE = 0.02  # of its own response that the others must take over, for a variable to be held unsearched
 _GOLDEN = 0.6180339887498949
-_ABOVE_LOWER, _BELOW_UPPER, _MULTIPLIER = range(3)
-_MADE_UP = (1.0, 1.0, 1e-3)  # roughly what is added to each kind of slack; any positive sizes would do
-
-
-class Path(NamedTuple):
-    """Work space: the (3, items) slacks here and at the real data, and a direction of change."""
-
-    slack: Floats
-    goal: Floats
-    ray: Program
-
-
-@pasted
-def solve(program: Program, basis: Basis, path: Path) -> int:
-    """Solve the program from its present active set. Returns the number of pivots, or FAILED."""
-    if basis.counts[STALE] and not factorise(program, basis):
-        return FAILED
-    evaluate(program, basis)
-    return 0 if is_optimal(program, item_count(basis), TOLERANCE) else _follow(program, basis, path)
 
 
 @inner
-def solve_aside(program: Program, basis: Basis, path: Path) -> int:
-    """`solve` for callers off the hot path, which need not each compile a copy."""
-    if basis.counts[STALE] and not factorise(program, basis):
-        return FAILED
-    reevaluate(program, basis)
-    return _follow(program, basis, path)
+def forget(program: Program) -> None:
+    """Start cold: every price is zero."""
+    for j in range(program.counts[VARIABLES]):
+        program.status[j] = AT_LOWER
+    for item in range(program.first_row, program.first_row + program.counts[ROWS]):
+        program.status[item], program.multiplier[item] = FREE, 0.0
+    for count in range(UNKNOWNS, INVERTED_AT + 1):
+        program.counts[count] = 0
+
+
+@inner
+def solve(program: Program, basis: Basis) -> bool:
+    """Solve the program from its present duals. False if it is infeasible, or if rounding wins."""
+    counts = program.counts
+    if not _resume(program, basis):
+        return False
+    items = counts[VARIABLES] + counts[ROWS]
+    for iteration in range(200 + 20 * items):
+        if counts[CHANGES] - counts[INVERTED_AT] > 100 + 4 * counts[UNKNOWNS] and not invert(program, basis):
+            return False
+        outcome = _approach(program, basis, np.bool_(True))
+        if outcome == _ARRIVED and not _hold_sloped(program, basis):
+            # Ties can make the largest violation go round in circles; irregular weights break out.
+            item, excess = _most_violated(program, basis, iteration if iteration > 2 * items else 0)
+            if item == NOTHING:
+                return True
+            outcome = _hold(program, basis, item, excess)
+        if outcome == _FAILED:
+            return False
+    return False
 
 
 @inlined
-def _slacks(program: Program, i: int) -> tuple[float, float, float]:
-    # An item whose bounds coincide may have a multiplier of either sign.
-    signed = program.status[i] * program.multiplier[i] if program.lower[i] < program.upper[i] else 0.0
-    return program.value[i] - program.lower[i], program.upper[i] - program.value[i], signed
-
-
-@inlined
-def is_optimal(program: Program, items: int, tolerance: float) -> bool:
-    optimal = True
-    for i in range(items):
-        above, below, signed = _slacks(program, i)
-        optimal &= (above >= -tolerance) & (below >= -tolerance) & (signed >= -tolerance)
-    return optimal
-
-
-@inner
-def reevaluate(program: Program, basis: Basis) -> None:
-    """`evaluate` for callers off the hot path, which need not each compile a copy."""
-    evaluate(program, basis)
-
-
-@inner
-def _follow(program: Program, basis: Basis, path: Path) -> int:
-    items = item_count(basis)
-    _aim(program, path.goal, items)
-    _invent_slacks(program.status, path, items)
-    for pivots in range(200 + 20 * items):  # reached only if rounding defeats the argument above
-        kind, item = _advance(path.slack, path.goal, items)
-        if item < 0:
-            return pivots if is_optimal(program, items, TOLERANCE) else FAILED
-        if not (_pivot(program, basis, path, kind, item) and factorise(program, basis)):
+def _resume(program: Program, basis: Basis) -> bool:
+    """Make values, multipliers and statuses agree with the duals, after the data have changed."""
+    counts, status, value, multiplier = program.counts, program.status, program.value, program.multiplier
+    usable = counts[INVERTED_AT] >= 0 or invert(program, basis)
+    while True:
+        if not usable:
+            forget(program)
+        for j in range(counts[VARIABLES]):
+            lower, upper = program.lower[j], program.upper[j]
+            value[j] = value[j] if status[j] == FREE else lower if status[j] == AT_LOWER else upper
+            multiplier[j] = program.cost[j] + program.curvature[j] * value[j]
+        for k in range(counts[UNKNOWNS]):
+            item = basis.unknown[k]
+            if item >= program.first_row:
+                add_to(multiplier, -multiplier[item], coefficients(program, item), counts[VARIABLES])
+        _follow_prices(program, basis)
+        repriced = False
+        for k in range(counts[UNKNOWNS]):
+            repriced |= basis.unknown[k] < program.first_row and abs(multiplier[basis.unknown[k]]) > TOLERANCE
+        if repriced:  # a marginal offer has a new price, so the duals must jump
+            _approach(program, basis, np.bool_(False))
+        usable = True
+        for k in range(counts[UNKNOWNS] if repriced else 0):
+            item = basis.unknown[k]
+            usable &= status[item] * multiplier[item] >= 0.0 or program.lower[item] == program.upper[item]
+        if usable:
             break
-        reevaluate(program, basis)
-        _aim(program, path.goal, items)
-    return FAILED
+    wrong = False
+    for j in range(counts[VARIABLES]):
+        wrong |= status[j] * multiplier[j] < -TOLERANCE
+    for j in range(counts[VARIABLES] if wrong else 0):
+        if status[j] * multiplier[j] < -TOLERANCE:
+            if abs(multiplier[j]) + TOLERANCE >= program.curvature[j] * (program.upper[j] - program.lower[j]):
+                status[j] = -status[j]
+                move(program, j, bound(program, j))
+            elif not _free_sloped(program, basis, j):
+                return False
+    return True
 
 
 @inlined
-def _aim(program: Program, goal: Floats, items: int) -> None:
-    for i in range(items):
-        goal[_ABOVE_LOWER, i], goal[_BELOW_UPPER, i], goal[_MULTIPLIER, i] = _slacks(program, i)
+def _follow_prices(program: Program, basis: Basis) -> None:
+    for s in range(program.counts[SLOPED]):
+        j = basis.sloped[s]
+        program.value[j] -= program.multiplier[j] / program.curvature[j]
+        program.multiplier[j] = 0.0
 
 
-@inlined
-def _invent_slacks(status: Floats, path: Path, items: int) -> None:
-    slack, goal = path.slack, path.goal
-    for i in range(items):
-        for kind in range(3):
-            spread = (3 * i + kind + 1) * _GOLDEN
-            slack[kind, i] = max(goal[kind, i], 0.0) + _MADE_UP[kind] * (
-                1.0 + 0.1 * (spread - np.floor(spread))
+@inner
+def _free_sloped(program: Program, basis: Basis, j: int) -> bool:
+    move(program, j, program.value[j] - program.multiplier[j] / program.curvature[j])
+    return exchange(program, basis, np.int64(NOTHING), 0.0, 0.0, j, 0.0)
+
+
+@inner
+def _approach(program: Program, basis: Basis, searching: bool) -> int:
+    """Step towards the solution of the system. It works from residuals, so it also removes rounding."""
+    counts, largest = program.counts, 0.0
+    for k in range(counts[UNKNOWNS]):
+        item = basis.unknown[k]
+        if item < program.first_row:
+            basis.column[k] = program.multiplier[item]
+        else:
+            basis.column[k] = bound(program, item) - dot(
+                coefficients(program, item), program.value, counts[VARIABLES]
             )
-        slack[_zero_slack(status[i]), i] = 0.0
+            largest = max(largest, abs(basis.column[k]))
+    solve_system(basis, counts[UNKNOWNS], basis.step)
+    outcome = _climb(program, basis, np.int64(NOTHING), 1.0 if searching else 0.0)
+    return _MOVED if outcome == _ARRIVED and largest > _LARGE_RESIDUAL else outcome
+
+
+@inner
+def _hold_sloped(program: Program, basis: Basis) -> bool:
+    """Hold every sloped variable that is past a bound and that the system can spare. True if any was."""
+    before = program.counts[CHANGES]
+    for s in range(program.counts[SLOPED] - 1, -1, -1):
+        j = basis.sloped[s]
+        if abs(_excess(program, j)) > TOLERANCE:
+            firmness = 1.0 / program.curvature[j] - respond(program, basis, j, basis.step)
+            side = AT_LOWER if program.value[j] < program.lower[j] else AT_UPPER
+            spared = firmness * program.curvature[j] > _SAFE_SHARE
+            if spared and exchange(program, basis, j, side, firmness, np.int64(NOTHING), 0.0):
+                move(program, j, bound(program, j))
+    return program.counts[CHANGES] > before
 
 
 @inlined
-def _zero_slack(status: float) -> int:
-    """The slack that a status pins at zero."""
-    if status == FREE:
-        return _MULTIPLIER
-    return _ABOVE_LOWER if status == AT_LOWER else _BELOW_UPPER
+def _excess(program: Program, item: int) -> float:
+    """How far the item must move to be within its bounds."""
+    return min(max(program.value[item], program.lower[item]), program.upper[item]) - program.value[item]
+
+
+@inner
+def _most_violated(program: Program, basis: Basis, shuffle: int) -> tuple[int, float]:
+    counts, first_row = program.counts, program.first_row
+    free, worst, most = counts[UNKNOWNS] + counts[SLOPED], np.int64(NOTHING), 0.0
+    for k in range(free + counts[ROWS]):
+        if k < free:
+            item = basis.unknown[k] if k < counts[UNKNOWNS] else basis.sloped[k - counts[UNKNOWNS]]
+        else:
+            item = first_row + k - free
+        if item >= first_row:
+            held = program.status[item] != FREE
+            program.value[item] = (
+                bound(program, item)
+                if held
+                else dot(coefficients(program, item), program.value, counts[VARIABLES])
+            )
+        size = abs(_excess(program, item))
+        if size > TOLERANCE:
+            if shuffle:
+                size = 1e-3 + (_GOLDEN * shuffle * (item + 1)) % 1.0
+            if size > most:
+                worst, most = item, size
+    return worst, 0.0 if worst == NOTHING else _excess(program, worst)
 
 
 @inlined
-def _advance(slack: Floats, goal: Floats, items: int) -> tuple[int, int]:
-    """Move towards the goal until a slack reaches zero, and name it. The item is -1 if none does."""
-    step, blocking_kind, blocking = 2.0, 0, -1
-    for kind in range(3):
-        for i in range(items):
-            if goal[kind, i] < -TOLERANCE:
-                reach = slack[kind, i] / (slack[kind, i] - goal[kind, i])
-                if reach < step:
-                    step, blocking_kind, blocking = reach, kind, i
-    if blocking >= 0:
-        for kind in range(3):
-            here, there = slack[kind], goal[kind]
-            for i in range(items):
-                here[i] = max(here[i] + step * (there[i] - here[i]), 0.0)
-        slack[blocking_kind, blocking] = 0.0
-    return blocking_kind, blocking
+def _hold(program: Program, basis: Basis, item: int, excess: float) -> int:
+    respond(program, basis, item, basis.step)
+    return _climb(program, basis, item, excess)
 
 
-@pasted
-def _pivot(program: Program, basis: Basis, path: Path, kind: int, item: int) -> bool:
-    """Change the status of `item`, and of a partner if it needs one. False if the program is infeasible."""
-    status, variables = program.status, len(program.cost)
-    releasing = kind == _MULTIPLIER
-    side = status[item] if releasing else _status_at(kind)
-    sloped = releasing and item < variables and program.curvature[item] > _LEAST_CURVATURE
-    if sloped or _trace_ray(program, basis, path.ray, item, side) > _LEAST_CURVATURE:
-        status[item] = FREE if releasing else side
-        return True
-    if releasing:
-        partner_kind, partner = _move_values(path.slack, path.ray.value, item_count(basis))
-        status[item] = FREE
-    else:
-        partner_kind, partner = _MULTIPLIER, _move_multipliers(program, path, item, item_count(basis))
-        status[item] = side
-    if partner >= 0:
-        status[partner] = _status_at(partner_kind)
-        path.slack[partner_kind, partner] = 0.0
-    return partner >= 0
+@inner
+def _climb(program: Program, basis: Basis, held: int, excess: float) -> int:
+    """Move along `basis.step`, and change the statuses that the search says.
 
-
-@inlined
-def _status_at(kind: int) -> float:
-    """The status of an item whose slack of this kind has just reached zero."""
-    if kind == _MULTIPLIER:
-        return FREE
-    return AT_LOWER if kind == _ABOVE_LOWER else AT_UPPER
-
-
-@pasted
-def _trace_ray(program: Program, basis: Basis, ray: Program, item: int, side: float) -> float:
-    """How everything responds to a held item's value, or a free one's multiplier, growing by `side`.
-
-    Returns the objective's curvature along that direction: zero means that `item` cannot change alone.
+    With an item to be `held`, the step is the response to it, and `excess` how far it is from its bound.
+    With none, an `excess` of 0 means the whole step, whatever lies in the way.
     """
-    variables = len(program.cost)
-    for i in range(item_count(basis)):
-        ray.lower[i] = ray.upper[i] = 0.0
-        ray.status[i] = program.status[i]
-    for j in range(variables):
-        ray.cost[j] = 0.0
-        ray.curvature[j] = program.curvature[j]
-    if program.status[item] != FREE:
-        ray.lower[item] = ray.upper[item] = side
-    elif item < variables:
-        ray.cost[item] = -side
-    else:
-        coefficients = basis.matrix[item - variables]
-        for j in range(variables):
-            ray.cost[j] = -side * coefficients[j]
-    reevaluate(ray, basis)
-    curvature = 0.0
-    for j in range(variables):
-        curvature += ray.curvature[j] * ray.value[j] ** 2
-    return curvature
+    counts, first_row, step, rate = program.counts, program.first_row, basis.step, basis.rate
+    variables, size = counts[VARIABLES], counts[UNKNOWNS]
+    side = AT_LOWER if excess > 0.0 else AT_UPPER
+    sign = 1.0 if held == NOTHING else -side
+    scale, bend = 0.0 if held == NOTHING else 1.0, 0.0
+    for k in range(size):
+        item = basis.unknown[k]
+        if item >= first_row:
+            rate[item], scale = sign * step[k], max(scale, abs(step[k]))
+        else:
+            bend += program.curvature[item] * step[k] ** 2
+    length, freed, moving, met = 1.0, np.int64(NOTHING), np.int64(0), np.int64(0)
+    prices_move = scale > 1e-3 * TOLERANCE or counts[SLOPED] > 0
+    if prices_move:
+        clear_out(rate, variables)
+        if held >= first_row:
+            add_to(rate, -side, coefficients(program, held), variables)
+        for k in range(size):
+            item = basis.unknown[k]
+            if item >= first_row:
+                add_to(rate, -rate[item], coefficients(program, item), variables)
+        for s in range(counts[SLOPED]):
+            j = basis.sloped[s]
+            bend += (rate[j] - (side if j == held else 0.0)) ** 2 / program.curvature[j]
+        if held != NOTHING:
+            bend = bend if bend > _LEAST_BEND else 0.0
+        if held != NOTHING or (excess != 0.0 and bend > 0.0):
+            slope, margin = (bend, 0.0) if held == NOTHING else (abs(excess), 0.5 * TOLERANCE)
+            length, freed, moving, met = search(program, basis, slope, bend, margin, scale)
+        if not length < np.inf:
+            return _FAILED
+        add_to(program.multiplier, length, rate, variables)
+    for k in range(size):
+        item = basis.unknown[k]
+        if item < first_row:
+            move(program, item, program.value[item] + length * sign * step[k])
+        elif prices_move:
+            program.multiplier[item] += length * rate[item]
+    _follow_prices(program, basis)
+    if held == NOTHING and met == 0:
+        return _ARRIVED
 
-
-@inlined
-def _move_values(slack: Floats, change: Floats, items: int) -> tuple[int, int]:
-    """Follow a direction that costs nothing until an item meets a bound, and name that slack."""
-    best, step, blocking_kind, blocking = np.inf, 0.0, 0, -1
-    for i in range(items):
-        rate = abs(change[i])
-        if rate > _LEAST_PIVOT:
-            kind = _ABOVE_LOWER if change[i] < 0.0 else _BELOW_UPPER
-            # Of near ties, the tolerance favours the largest rate, which keeps the system well conditioned.
-            if slack[kind, i] + TOLERANCE < best * rate:
-                best, step = (slack[kind, i] + TOLERANCE) / rate, slack[kind, i] / rate
-                blocking_kind, blocking = kind, i
-    for i in range(items):
-        slack[_ABOVE_LOWER, i] = max(slack[_ABOVE_LOWER, i] + step * change[i], 0.0)
-        slack[_BELOW_UPPER, i] = max(slack[_BELOW_UPPER, i] - step * change[i], 0.0)
-    return blocking_kind, blocking
-
-
-@inlined
-def _move_multipliers(program: Program, path: Path, item: int, items: int) -> int:
-    """Grow the multiplier of `item` until another's reaches zero, and name that other item."""
-    signed, change = path.slack[_MULTIPLIER], path.ray.multiplier
-    best, step, blocking = np.inf, 0.0, -1
-    for i in range(items):
-        change[i] *= program.status[i] if program.lower[i] < program.upper[i] else 0.0
-    for i in range(items):
-        if change[i] < -_LEAST_PIVOT and signed[i] + TOLERANCE < best * -change[i]:
-            best, step, blocking = (signed[i] + TOLERANCE) / -change[i], signed[i] / -change[i], i
-    for i in range(items):
-        signed[i] = max(signed[i] + step * change[i], 0.0)
-    signed[item] = step
-    return blocking
+    counts[CHANGES] += 1
+    partner = freed if freed != NOTHING or moving == 0 or held == NOTHING else basis.event[0]
+    if partner != freed:
+        move(
+            program,
+            partner,
+            program.value[partner] - program.multiplier[partner] / program.curvature[partner],
+        )
+    if held != NOTHING or partner != NOTHING:
+        cross = 0.0 if partner == NOTHING else -side * rate[partner]
+        if not exchange(program, basis, held, side, bend, partner, cross):
+            return _FAILED
+    if held >= first_row:
+        program.multiplier[held] = side * length
+    elif held != NOTHING:
+        move(program, held, bound(program, held))
+    for at in range(int(partner != freed), moving):
+        if not _free_sloped(program, basis, basis.event[at]):
+            return _FAILED
+    return _MOVED

@@ -4,136 +4,137 @@ Quantities: tied flat offers run at equal shares of their ranges, as nearly as t
 and spill come last. Prices: those of a slightly smaller load, which is the price of the last MW served.
 """
 
-import numpy as np
-
-from ...base.arrays import Floats
 from ...base.jit import inlined, inner
-from .basis import AT_LOWER, FREE, ROWS, STALE, Basis, Program, dot, item_count
-from .grid import Grid
-from .model import AT_LIMIT, Layout, Model, first_imbalance
-from .pivoting import FAILED, is_optimal, reevaluate, solve_aside
+from ...base.pointers import onward
+from .grid import Wiring
+from .model import AT_LIMIT, Layout, Model, Scratch, first_imbalance, set_row_limits
+from .pivoting import forget, solve
+from .program import CHANGES, FREE, ROWS, SLOPED, UNKNOWNS, VARIABLES, Basis, Program, coefficients, dot
 
 _TIED = 1e-7  # $/MWh
+_NO_RANGE = 1e-9  # MW
 _LAST_RESORT = 1e3  # against shares, which lie between 0 and 1
-_NUDGES = (1e-4, 1e-6)  # MW per bus; the second serves when a real change lies within the first
+_NUDGE = 1e-4  # MW per bus; a hundredth of it serves when a real change lies within that
 
 
 @inlined
-def ambiguity(program: Program, basis: Basis) -> tuple[bool, bool]:
-    """Whether the quantities, and whether the prices, may be one optimum among many."""
-    quantities = prices = False
-    variables = len(program.cost)
-    for i in range(item_count(basis)):
-        if program.status[i] == FREE:
-            prices |= min(program.value[i] - program.lower[i], program.upper[i] - program.value[i]) < AT_LIMIT
-        elif abs(program.multiplier[i]) <= _TIED and program.lower[i] < program.upper[i]:
-            quantities |= i >= variables or program.curvature[i] == 0.0
-    return quantities, prices
+def _indifferent(program: Program, item: int) -> bool:
+    return (abs(program.multiplier[item]) <= _TIED) & (program.upper[item] - program.lower[item] > _NO_RANGE)
+
+
+@inlined
+def quantities_tie(program: Program) -> bool:
+    """Whether the quantities may be one optimum among many."""
+    tied = False
+    for j in range(program.first_row):
+        tied |= (program.status[j] != FREE) & (program.curvature[j] == 0.0) & _indifferent(program, j)
+    for item in range(program.first_row, program.first_row + program.counts[ROWS]):
+        tied |= (program.status[item] != FREE) & _indifferent(program, item)
+    return tied
+
+
+@inlined
+def _at_bound(program: Program, item: int) -> bool:
+    room = min(program.value[item] - program.lower[item], program.upper[item] - program.value[item])
+    return (program.status[item] == FREE) & (room < AT_LIMIT)
+
+
+@inlined
+def prices_tie(program: Program, basis: Basis) -> bool:
+    """Whether the prices may be."""
+    tied = False
+    for k in range(program.counts[UNKNOWNS]):
+        tied |= _at_bound(program, basis.unknown[k])
+    for s in range(program.counts[SLOPED]):
+        tied |= _at_bound(program, basis.sloped[s])
+    for item in range(program.first_row, program.first_row + program.counts[ROWS]):
+        tied |= _at_bound(program, item)
+    return tied
 
 
 @inner
-def share_ties(grid: Grid, model: Model) -> None:
-    """Move to the optimum that minimises sum((x - lower)**2 / (upper - lower)) over the tied offers."""
-    program, shares, basis = model.program, model.variant, model.basis
-    variables, first = len(program.cost), first_imbalance(grid, model.layout)
-    for i in range(item_count(basis)):
-        width = program.upper[i] - program.lower[i]
-        indifferent = program.status[i] == FREE or abs(program.multiplier[i]) <= _TIED
-        movable = indifferent and width > 0.0 and (i >= variables or program.curvature[i] == 0.0)
-        shares.lower[i] = program.lower[i] if movable else program.value[i]
-        shares.upper[i] = program.upper[i] if movable else program.value[i]
-        shares.status[i] = FREE if movable or i >= variables else AT_LOWER
-        if i < variables:
-            shares.curvature[i] = 1.0 / width if movable else 0.0
-            shares.cost[i] = -program.lower[i] * shares.curvature[i]
-            if i >= first:
-                shares.cost[i] += _LAST_RESORT if i < first + len(grid.buses) else -_LAST_RESORT
-    basis.counts[STALE] = True
-    pivots = solve_aside(shares, basis, model.path)
-    basis.counts[STALE] = True
-    for j in range(variables if pivots != FAILED else 0):
-        program.value[j] = shares.value[j]
+def share_ties(model: Model) -> None:
+    """Move the quantities to the optimum with the least sum((x - lower)**2 / (upper - lower)) over ties."""
+    program, shares, member = model.program, model.shares, model.scratch.member
+    first, count = first_imbalance(model.layout), 0
+    for j in range(program.first_row):
+        if _indifferent(program, j) and program.curvature[j] == 0.0:
+            width = program.upper[j] - program.lower[j]
+            member[count], shares.lower[count], shares.upper[count] = j, 0.0, width
+            shares.curvature[count] = 1.0 / width
+            shares.cost[count] = (
+                0.0 if j < first else _LAST_RESORT if j < first + model.grid.buses else -_LAST_RESORT
+            )
+            count += 1
+    shares.counts[VARIABLES], shares.counts[ROWS] = count, program.counts[ROWS]
+    for item in range(program.first_row, program.first_row + program.counts[ROWS]):
+        whole, part, now = coefficients(program, item), coefficients(shares, item), 0.0
+        for k in range(count):
+            part[k] = whole[member[k]]
+            now += part[k] * (program.value[member[k]] - program.lower[member[k]])
+        shares.lower[item] = shares.upper[item] = now
+        if _indifferent(program, item):
+            shares.lower[item] += min(program.lower[item] - program.value[item], 0.0)
+            shares.upper[item] += max(program.upper[item] - program.value[item], 0.0)
+    forget(shares)
+    for k in range(count if solve(shares, model.shares_basis) else 0):
+        model.scratch.quantity[member[k]] = program.lower[member[k]] + shares.value[k]
+
+
+@inlined
+def _island_of(grid: Wiring, layout: Layout, row: int) -> int:
+    return row if row < layout.islands else layout.island[grid.line_buses[2 * layout.row_line[row]]]
 
 
 @inner
-def price_last_megawatt(grid: Grid, model: Model) -> bool:
-    """Move to the multipliers that stay optimal when every bus takes a little less.
+def price_last_megawatt(
+    grid: Wiring, layout: Layout, scratch: Scratch, program: Program, basis: Basis
+) -> bool:
+    """Set the duals to those that stay optimal when every bus takes a little less.
 
     False if only spill could absorb that, and the model has none.
     """
-    program, nudged, basis, layout = model.program, model.variant, model.basis, model.layout
-    variables, items = len(program.cost), item_count(basis)
-    direction = layout.angles
-    _load_direction(grid, program, basis, layout, direction)
-    for nudge in _NUDGES:
-        _copy(program, nudged, items)
-        for row in range(basis.counts[ROWS]):
-            shift = nudge * dot(direction, layout.row_factors[row])
-            nudged.lower[variables + row] += shift
-            nudged.upper[variables + row] += shift
-        pivots = solve_aside(nudged, basis, model.path)
-        if pivots == 0:
-            break
-        basis.counts[STALE] = True
-        if pivots != FAILED:
-            for i in range(variables, items):
-                nudged.lower[i], nudged.upper[i] = program.lower[i], program.upper[i]
-            reevaluate(nudged, basis)
-            if is_optimal(nudged, items, 2 * AT_LIMIT):
-                for i in range(items):
-                    program.multiplier[i] = nudged.multiplier[i]
-                break
-        elif variables == first_imbalance(grid, layout):
+    rows, first_row, nudge = program.counts[ROWS], program.first_row, _NUDGE
+    for island in range(layout.islands):
+        scratch.nudge[island] = _load_direction(grid, layout, scratch, program, island)
+    for _ in range(2):
+        for row in range(rows):
+            weight = dot(scratch.direction, onward(layout.row_factors, row * grid.buses), grid.buses)
+            shift = nudge * weight * scratch.nudge[_island_of(grid, layout, row)]
+            program.lower[first_row + row] += shift
+            program.upper[first_row + row] += shift
+        if not solve(program, basis) and first_row == first_imbalance(layout):
             return False
-    _price_idle_islands(grid, program, basis, layout, direction)
+        for row in range(rows):
+            set_row_limits(grid, program, layout, scratch.load, row)
+        changes = program.counts[CHANGES]
+        if not solve(program, basis):
+            return False
+        if program.counts[CHANGES] == changes:
+            break
+        nudge /= 100
+    for row in range(rows):
+        scratch.dual[row] = program.multiplier[first_row + row]
+        if scratch.nudge[_island_of(grid, layout, row)] == 0.0:
+            # Where nothing can move, one more MW would be shed; an island without load has no price at all.
+            loaded = False
+            for bus in range(grid.buses):
+                loaded |= layout.island[bus] == row and scratch.load[bus] > 0.0
+            scratch.dual[row] = layout.value_of_lost_load * loaded
     return True
 
 
 @inlined
-def _price_idle_islands(
-    grid: Grid, program: Program, basis: Basis, layout: Layout, direction: Floats
-) -> None:
-    """Where nothing can move, one more MW would be shed; and an island without load has no price at all."""
-    for row in range(basis.counts[ROWS]):
-        island = row
-        if row >= grid.islands:
-            island = grid.buses[grid.lines[layout.row_line[row]]["from_bus"]]["island"]
-        member = layout.row_factors[island]
-        if dot(direction, member) == 0.0:
-            loaded = False
-            for bus in range(len(member)):
-                loaded |= member[bus] * layout.load[bus] > 0.0
-            program.multiplier[len(program.cost) + row] = grid.value_of_lost_load * (loaded and row == island)
-
-
-@inlined
-def _copy(source: Program, target: Program, items: int) -> None:
-    for j in range(len(source.cost)):
-        target.cost[j], target.curvature[j] = source.cost[j], source.curvature[j]
-    for i in range(items):
-        target.lower[i], target.upper[i], target.status[i] = (
-            source.lower[i],
-            source.upper[i],
-            source.status[i],
-        )
-
-
-@inlined
-def _load_direction(grid: Grid, program: Program, basis: Basis, layout: Layout, direction: Floats) -> None:
-    """Down at every bus; up in an island where nothing is served, so that it prices its first MW."""
-    first_spill = min(first_imbalance(grid, layout) + len(grid.buses), len(program.cost))
-    for island in range(grid.islands):
-        can_fall = can_rise = False
-        for j in range(len(program.cost)):
-            gain = basis.matrix[island, j]
-            down, up = (
-                gain * (program.value[j] - program.lower[j]),
-                gain * (program.upper[j] - program.value[j]),
-            )
-            can_fall |= j < first_spill and max(down, -up) > AT_LIMIT
-            can_rise |= max(up, -down) > AT_LIMIT
-        sign = -1.0 if can_fall else 1.0 if can_rise else 0.0
-        for bus in range(len(direction)):
-            if grid.buses[bus]["island"] == island:
-                # Irregular weights, or a symmetric grid could leave the prices undecided still.
-                direction[bus] = sign * (1.5 + 0.5 * np.sin(bus + 1.0))
+def _load_direction(grid: Wiring, layout: Layout, scratch: Scratch, program: Program, island: int) -> float:
+    """Down; but up in an island where nothing is served, so that it prices its first MW."""
+    gain, first_spill = (
+        coefficients(program, program.first_row + island),
+        first_imbalance(layout) + grid.buses,
+    )
+    can_fall = can_rise = False
+    for j in range(program.first_row):
+        down = gain[j] * (scratch.quantity[j] - program.lower[j])
+        up = gain[j] * (program.upper[j] - scratch.quantity[j])
+        can_fall |= (j < first_spill) & (max(down, -up) > AT_LIMIT)
+        can_rise |= max(up, -down) > AT_LIMIT
+    return -1.0 if can_fall else 1.0 if can_rise else 0.0

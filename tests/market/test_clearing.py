@@ -123,7 +123,7 @@ def test_a_period_that_the_kernel_fails_goes_to_highs_and_is_counted(ames5, monk
 
     def without_room_for_lines(*arguments):
         model = new_model(*arguments)
-        return model._replace(layout=model.layout._replace(row_line=model.layout.row_line[:1]))
+        return model._replace(layout=model.layout._replace(most_rows=1))
 
     expected = clear(ames5, bids=Bids(fixed=[[350, 300, 250], [10, 10, 10], [400, 350, 290]]))
     monkeypatch.setattr(auction, "new_model", without_room_for_lines)
