@@ -30,12 +30,21 @@ class CaseFlags:
             help="A unit that is out of service and should take part; '*' for all. May be repeated.",
         ),
     ] = None
+    angle_limits: Annotated[
+        bool | None,
+        Parameter(
+            negative="--no-angle-limits",
+            help="Keep the limits on the voltage angle across each line. By default, as the case says.",
+        ),
+    ] = None
 
     def open(self, source: str, may_stop: bool | None = None) -> tuple["Case", str]:
         """The case, and what to call it."""
         from ..market import load_case
         from ..market.year import as_date
 
-        case = load_case(source, may_stop=may_stop, switch_in=self.switch_in or ())
+        case = load_case(
+            source, may_stop=may_stop, switch_in=self.switch_in or (), angle_limits=self.angle_limits
+        )
         date = case.year.start if case.year and self.date is None else self.date
         return (case, case.name) if date is None else (case.on(date), f"{case.name} on {as_date(date)}")

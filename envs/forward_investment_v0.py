@@ -120,7 +120,7 @@ class ForwardInvestment(Game[State]):
 
     def __init__(self, options: Options) -> None:
         self.options, self.horizon = options, options.years
-        case = self.case = load_case(options.case)
+        case = self.case = load_case(options.case, angle_limits=False)  # its market has no lines
         self.aliases = aliases_of(case)
         self.timetable = Timetable(options.years, options.lead_time)
         self.load = _load_model(case, options)

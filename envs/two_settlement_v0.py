@@ -127,7 +127,7 @@ class TwoSettlement(Game[State]):
         shape, fleet = (chance.runs, len(self._hours)), self.markets.fleet
         lmp = np.full((*shape, len(self.case.buses)), self._typical_price)
         on = np.zeros((*shape, fleet.size), np.bool_)
-        return State(self.calendar.begin(chance), fleet.no_history(chance.runs), Yesterday(lmp, lmp, on, on))
+        return State(self.calendar.begin(chance), fleet.initial(chance.runs), Yesterday(lmp, lmp, on, on))
 
     def start_on(self, state: State, dates: Sequence[Date]) -> State:
         return state._replace(day=self.calendar.moved(state.day, dates))

@@ -16,6 +16,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, InstanceOf
 
 from ..base.arrays import Floats, Ints
+from ..base.errors import warn
 from ..base.validation import Count, Finite, InputError, NonNegative, Positive, Share, checked_as, record
 from .year import HOURS as HOURS
 from .year import Date, Year, day_number
@@ -40,7 +41,8 @@ class Generator:
     same `firm` have one owner, who is no agent by default if they are all `fringe`. A unit answers to its
     `alias` as well as its name. `capacity_cost` is what a new copy costs, in $/MW a year. The fields from
     `startup_cost` on matter to unit commitment alone: ramps are in MW per period and minimum times in
-    periods.
+    periods. Before the first period the unit has been on for `initial_periods` (off, if negative), last at
+    `initial_output`; with 0 periods it begins in whichever state suits.
     """
 
     name: str
@@ -63,9 +65,13 @@ class Generator:
     ramp_down: Limit = math.inf
     min_up: Count = 1
     min_down: Count = 1
+    initial_periods: Annotated[int, Field(ge=-(10**9), le=10**9)] = 0
+    initial_output: Finite = 0.0
 
     def __post_init__(self) -> None:
         _check_range(self.minimum, self.capacity)
+        if self.initial_output and self.initial_periods <= 0:
+            raise InputError("initial_output needs a unit that is on: give initial_periods above 0")
         for (start, price), (next_start, next_price) in itertools.pairwise(
             [(-math.inf, self.linear), *self.steps]
         ):
@@ -95,13 +101,18 @@ class Lse:
 
 @record
 class Line:
-    """An AC line or transformer: `reactance` per unit (times any tap ratio), `shift` in degrees."""
+    """An AC line or transformer: `reactance` per unit (times any tap ratio), `shift` in degrees.
+
+    `angle_min` and `angle_max` bound the voltage angle at `from_bus` less that at `to_bus`, in degrees.
+    """
 
     from_bus: Bus
     to_bus: Bus
     reactance: Finite
     limit: Limit = math.inf
     shift: Finite = 0.0
+    angle_min: Annotated[float, Field(lt=math.inf)] = -math.inf
+    angle_max: Annotated[float, Field(gt=-math.inf)] = math.inf
 
     def __post_init__(self) -> None:
         if self.reactance == 0:
@@ -123,6 +134,19 @@ class DcLine:
 
     def __post_init__(self) -> None:
         _check_range(self.minimum, self.capacity)
+        if self.creates_energy:
+            cause = (
+                "fixed_loss is negative"
+                if self.fixed_loss < 0
+                else "losses turn into gains when it runs backwards; "
+                "give each direction a DC line of its own, with a minimum of 0"
+            )
+            warn(f"the DC line from bus {self.from_bus} to bus {self.to_bus} can create energy: its {cause}")
+
+    @property
+    def creates_energy(self) -> bool:
+        """Whether a part of its loss can be negative."""
+        return self.fixed_loss < 0 or self.loss_rate * self.minimum < 0
 
 
 @record
@@ -137,6 +161,7 @@ class Case:
         bus_names: A name for each bus. `buses` stay the ids.
         zones: The zone of each bus.
         peak_only: Whether `two_settlement_v0` plays a case of one period as it stands.
+        angle_limits: Whether the lines' `angle_min` and `angle_max` hold.
         year: Hourly series, which environments play through. `on` gives one of their days.
     """
 
@@ -155,6 +180,7 @@ class Case:
     bus_names: tuple[str, ...] = ()
     zones: tuple[Bus, ...] = ()
     peak_only: bool | None = None
+    angle_limits: bool = True
     year: Annotated[Year, checked_as(InstanceOf[Year])] | None = None
 
     def __post_init__(self) -> None:

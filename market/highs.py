@@ -74,7 +74,7 @@ def solve_quadratic(highs: Any, quadratic: Floats) -> Solution:
     if status == highspy.HighsModelStatus.kInfeasible:
         raise ClearingError(
             "no dispatch meets the limits, even with shedding and spill; "
-            "look at the phase shifts and at the DC lines' minimum flows"
+            "look at the phase shifts, the angle limits and the DC lines' minimum flows"
         )
     if status != highspy.HighsModelStatus.kOptimal:
         raise ClearingError(f"HiGHS stopped with the status {highs.modelStatusToString(status)!r}")
@@ -135,6 +135,7 @@ class AngleForm:
         grid, links = network.grid, network.grid.dc_lines
         self._network, self._curve_bus, self._buses = network, curve_bus, len(grid.buses)
         self._limited = np.isfinite(grid.lines["limit"])
+        self._offset = network.shift_flow - network.middle
         # Angles in units that make susceptances about one: HiGHS's QP method does not scale a model itself.
         self._branch = network.branch / (np.median(abs(grid.lines["susceptance"])) if len(grid.lines) else 1)
         identity = sparse.eye_array(self._buses, format="csc")
@@ -152,9 +153,9 @@ class AngleForm:
     def rows(self, load: Floats) -> tuple[Floats, Floats]:
         """Bounds on the rows, for this load at each bus."""
         network = self._network
-        limit, shift_flow = network.grid.lines["limit"][self._limited], network.shift_flow[self._limited]
+        limit, offset = network.grid.lines["limit"][self._limited], self._offset[self._limited]
         withdrawal = load + network.grid.buses["fixed_load"] + network.incidence.T @ network.shift_flow
-        return side_by_side(withdrawal, -limit - shift_flow), side_by_side(withdrawal, limit - shift_flow)
+        return side_by_side(withdrawal, -limit - offset), side_by_side(withdrawal, limit - offset)
 
     def columns(self, lower: Floats, upper: Floats, load: Floats, must_run: Floats) -> tuple[Floats, Floats]:
         """Bounds on the columns, from those on the curves, and the load and must-run output at each bus."""
@@ -168,9 +169,9 @@ class AngleForm:
         )
 
     def results(self, values: Floats, duals: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-        """Quantities, LMPs, flows, shedding and spill."""
+        """Quantities, LMPs, flows from `Network.middle`, shedding and spill."""
         shed, spill, angles = np.split(values[..., -3 * self._buses :], 3, axis=-1)
-        flow = (self._branch @ angles.T).T + self._network.shift_flow
+        flow = (self._branch @ angles.T).T + self._offset
         return values[..., : -3 * self._buses], duals[..., : self._buses], flow, shed, spill
 
 

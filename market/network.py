@@ -1,6 +1,7 @@
 """The lossless DC model of a case's grid."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..base.arrays import Floats, Ints
 from ..base.validation import InputError
 from .case import Case, column
 from .kernel.grid import BUS, DC_LINE, ELIMINATION, LINE, Grid
+from .line_limits import centred_range
 
 
 @dataclass(frozen=True)
@@ -19,13 +21,24 @@ class Network:
     """Flows are `branch @ angles + shift_flow`, and `incidence.T @ flows` is each bus's net injection.
 
     Angles are scaled so that flows are in MW. `references` holds one bus position per island.
+    The kernel knows only limits that are the same both ways, so `grid` and every `Outcome` measure a flow
+    from `middle`, the middle of its line's range. That is 0 unless an angle limit makes the range lopsided.
     """
 
     incidence: Any
     branch: Any
     shift_flow: Floats
+    middle: Floats
     references: Ints
     grid: Grid
+
+    def flows(self, from_middle: Floats) -> Floats:
+        """The MW on each line, from an `Outcome`'s `flow`."""
+        return from_middle + self.middle if self._lopsided else from_middle
+
+    @cached_property
+    def _lopsided(self) -> bool:
+        return bool(self.middle.any())
 
 
 def network_of(case: Case) -> Network:
@@ -36,6 +49,7 @@ def network_of(case: Case) -> Network:
     incidence = identity[starts] - identity[ends]
     branch = sparse.csr_array(incidence * susceptance[:, None])
     shift_flow = -case.base_mva * susceptance * np.radians(column(case.lines, "shift"))
+    middle, margin = centred_range(case)
     islands, island = connected_components(abs(incidence).T @ abs(incidence), directed=False)
     references = np.unique(island, return_index=True)[1]
 
@@ -70,8 +84,8 @@ def network_of(case: Case) -> Network:
             from_slot=factors.perm_c[starts],
             to_slot=factors.perm_c[ends],
             susceptance=susceptance,
-            loop_flow=shift_flow - branch @ factors.solve(solved * (incidence.T @ shift_flow)),
-            limit=column(case.lines, "limit"),
+            loop_flow=shift_flow - middle - branch @ factors.solve(solved * (incidence.T @ shift_flow)),
+            limit=margin,
         ),
         dc_lines=dc_lines,
         forward=_eliminations(sparse.tril(factors.L, -1), order=1),
@@ -81,7 +95,7 @@ def network_of(case: Case) -> Network:
         value_of_lost_load=case.value_of_lost_load,
         price_floor=case.price_floor,
     )
-    return Network(incidence, branch, shift_flow, references, grid)
+    return Network(incidence, branch, shift_flow, middle, references, grid)
 
 
 def _factorise(case: Case, susceptance: Any, solved: Floats) -> Any:

@@ -22,15 +22,21 @@ class CaseOptions:
             the case says.
         switch_in: Generators that are out of service and should take part, by name or by pattern.
         firms: Owners, as `{"North": ["101_*", "Coal 2"]}`; or one for each "unit", "bus", "zone" or "fuel".
+        angle_limits: Keep the limits on the voltage angle across each line. By default, as the case says.
     """
 
     case: AnyCase = "ames5"
     may_stop: bool | None = None
     switch_in: str | Several[str] = ()
     firms: Grouping | Mapping[str, str | Several[str]] | None = None
+    angle_limits: bool | None = None
 
 
 def open_case(options: CaseOptions) -> Case:
     return load_case(
-        options.case, may_stop=options.may_stop, switch_in=options.switch_in, firms=options.firms
+        options.case,
+        may_stop=options.may_stop,
+        switch_in=options.switch_in,
+        firms=options.firms,
+        angle_limits=options.angle_limits,
     )

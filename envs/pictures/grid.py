@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import shortest_path
 from ...base.arrays import Flags, Floats, Ints
 from ...base.validation import listed
 from ...market import Case
-from ...market.case import column
+from ...market.line_limits import at_limit
 from . import MOST_NAMED, VERMILION
 from .output import draw_stack, firms_of, fuels_of, is_large
 
@@ -31,7 +31,7 @@ class ClearedDay(NamedTuple):
 
 
 def congested(case: Case, flow: Floats) -> Flags:
-    return np.abs(flow) >= column(case.lines, "limit") - 1e-6
+    return at_limit(case, flow)
 
 
 def line_name(case: Case, index: int) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ...base.validation import InputError
+from ..case import Bus
 
 _MARKER = re.compile(r"#(\w+)(Start|End)")
 
@@ -51,6 +52,10 @@ class Sections:
     def take_setting(self, name: str) -> float | None:
         row = self.settings.pop(name, None)
         return row.numbers(1)[0] if row else None
+
+
+def bus_id(word: str) -> Bus:
+    return int(word) if word.isdecimal() and len(word) < 19 else word
 
 
 def split_sections(text: str) -> Sections:

@@ -10,6 +10,7 @@ from typing import Any
 from ...base.text import FilePath
 from ...base.validation import InputError, check_known, unknown
 from ..case import Case
+from ..line_limits import warn_of_ignored_angles
 from ..year import Year
 from .ames import read_ames_case
 from .changes import Owners, switched_in, with_defaults_of, with_firms
@@ -35,6 +36,7 @@ def load_case(
     may_stop: bool | None = None,
     switch_in: Collection[str] = (),
     firms: Owners | None = None,
+    angle_limits: bool | None = None,
 ) -> Case:
     """The case that `source` stands for.
 
@@ -44,12 +46,18 @@ def load_case(
         may_stop: Overrides the case's own `may_stop`.
         switch_in: Generators that are out of service and should take part, by name or by pattern: `["*"]`.
         firms: Owners, as `{"North": ["101_*", "Coal 2"]}`; or one for each "unit", "bus", "zone" or "fuel".
+        angle_limits: Whether the lines' angle limits hold. By default they do, except in MATPOWER cases other
+            than PGLib's `__sad` variants.
     """
     case = _read(source)
     if case.name in _NAMED_DEFAULTS:
         case = with_defaults_of(case, read_toml_case(_find(case.name)))
     if may_stop is not None:
         case = replace(case, may_stop=may_stop)
+    if angle_limits is not None:
+        case = replace(case, angle_limits=angle_limits)
+    elif not isinstance(source, Case) and not case.angle_limits:
+        warn_of_ignored_angles(case)
     if firms is not None:
         case = with_firms(case, firms)
     if switch_in:

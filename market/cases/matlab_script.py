@@ -68,7 +68,12 @@ def case_fields(text: str) -> Variables:
         for name, value in script.variables.items()
         if name.startswith(prefix)
     }
-    return fields or script.variables
+    # Among plain variables, a single number is a constant of the script and no part of the case.
+    return fields or {
+        name: value
+        for name, value in script.variables.items()
+        if name == "baseMVA" or not isinstance(value, np.ndarray) or value.size > 1
+    }
 
 
 class _Script:

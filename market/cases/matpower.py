@@ -1,6 +1,6 @@
 """MATPOWER's matrices as a case, from a .m file, a .mat file or a PYPOWER dict.
 
-The conventions are those of MATPOWER's DC optimal power flow, without angle limits.
+The conventions are those of MATPOWER's DC optimal power flow, but angle limits are off unless asked for.
 """
 
 import itertools
@@ -14,12 +14,13 @@ import numpy as np
 
 from ...base.errors import located, warn
 from ...base.text import FilePath, read_bytes, read_text
-from ...base.validation import InputError
+from ...base.validation import InputError, listed
 from ..case import Case, DcLine, Generator, Line, Lse
 from .mat_file import mat_variables
 from .matlab_expression import Matrix, known
 from .matlab_script import INDEX_FUNCTIONS, case_fields
 from .matpower_costs import cost_fields
+from .matpower_extras import angle_ranges, unused_fields
 
 T = TypeVar("T")
 Row = dict[str, float]
@@ -41,17 +42,6 @@ _COLUMNS = {
     "gen": _columns("idx_gen", "GEN_BUS GEN_STATUS PMAX PMIN"),
     "branch": _columns("idx_brch", "F_BUS T_BUS BR_X RATE_A TAP SHIFT BR_STATUS"),
     "dcline": {"F_BUS": 1, "T_BUS": 2, "BR_STATUS": 3, "PMIN": 10, "PMAX": 11, "LOSS0": 16, "LOSS1": 17},
-}
-_UNMODELLED = {
-    "A": "extra constraints",
-    "N": "extra costs",
-    "if": "interface limits",
-    "reserves": "reserve requirements",
-    "softlims": "soft limits",
-    "dclinecost": "costs of DC lines",
-    "busdc": "a DC grid",
-    "dcbus": "a DC grid",
-    "storage": "storage",
 }
 
 
@@ -84,6 +74,11 @@ def case_from_matrices(fields: Mapping[str, Any], name: str) -> Case:
         raise InputError("baseMVA should be one number")
     if not (generators := grid.records("gen", grid.generator)):
         raise InputError("no generator is in service")
+    if "dcline" in fields and (links := _matrix(fields, "dcline")).size and links.shape[1] == 2:
+        raise InputError(
+            "dcline holds only the ends of each DC line: pandapower's export leaves DC lines out. "
+            "Write MATPOWER's 17 columns for each, or remove dcline to go without them"
+        )
     case = Case(
         name=name,
         base_mva=base_mva.item(),
@@ -95,9 +90,10 @@ def case_from_matrices(fields: Mapping[str, Any], name: str) -> Case:
         out_of_service=grid.records("gen", grid.idle_generator),
         bus_names=grid.of_connected(grid.labels("bus_name", "bus")),
         zones=grid.of_connected(grid.areas()),
+        angle_limits=name.endswith("__sad"),  # PGLib's "small angle difference" variants exist for them
     )
-    for field in sorted({str(field).partition(".")[0] for field in fields} & _UNMODELLED.keys()):
-        warn(f"{name}: the field {field!r} ({_UNMODELLED[field]}) is ignored")
+    if unused := unused_fields(fields):
+        warn(f"{name}: {listed(unused)} {'are' if unused[1:] else 'is'} not used, and could change prices")
     for approximation, count in grid.approximations.items():
         warn(f"{name}: {approximation} ({count} in all)")
     return case
@@ -118,6 +114,7 @@ class _Grid:
         if len(costs) not in (len(self._units), 2 * len(self._units)):
             raise InputError(f"gencost has {len(costs)} rows, but gen has {len(self._units)}")
         self._costs = costs
+        self._angles = angle_ranges(_matrix(fields, "branch"), self._units, fields.get("version"))
         self._fuels = self.labels("genfuel", "gen")
         self._names = _unit_names(self.labels("gen_name", "gen"), len(self._units))
 
@@ -159,8 +156,8 @@ class _Grid:
     def _add_bus(self, number: int, row: Row) -> None:
         if not row["BUS_I"].is_integer():
             raise InputError(f"bus number {row['BUS_I']:g} is not a whole number")
-        if row["BUS_TYPE"] not in (1, 2, 3, _ISOLATED):
-            raise InputError(f"the bus type should be 1, 2, 3 or 4, got {row['BUS_TYPE']:g}")
+        if row["BUS_TYPE"] not in (0, 1, 2, 3, _ISOLATED):  # some converters write 0 for a load bus
+            raise InputError(f"the bus type should be 0, 1, 2, 3 or 4, got {row['BUS_TYPE']:g}")
         if (bus := int(row["BUS_I"])) in self.connected:
             raise InputError(f"bus {bus} appears twice")
         self.connected[bus] = row["BUS_TYPE"] != _ISOLATED
@@ -185,7 +182,7 @@ class _Grid:
         name, numbered = self._names[number - 1], f"Gen {number}"
         ramp = _hourly_ramp(self._units[number - 1])
         with located("gencost"):
-            costs = cost_fields(self._costs[number - 1])
+            costs = cost_fields(self._costs[number - 1], fixed_output=row["PMIN"] == row["PMAX"])
         return Generator(
             name=name,
             alias=None if name == numbered else numbered,
@@ -209,6 +206,8 @@ class _Grid:
             reactance=(row["BR_X"] or TIE_REACTANCE) * (row["TAP"] or 1.0),
             limit=row["RATE_A"] or math.inf,
             shift=row["SHIFT"],
+            angle_min=self._angles[number - 1][0],
+            angle_max=self._angles[number - 1][1],
         )
 
     def dc_line(self, number: int, row: Row) -> DcLine | None:

@@ -12,7 +12,7 @@ _PIECEWISE, _POLYNOMIAL = 1, 2
 _ROUNDING = 1e-4
 
 
-def cost_fields(row: Floats) -> dict[str, Any]:
+def cost_fields(row: Floats, fixed_output: bool = False) -> dict[str, Any]:
     if len(row) < 5:
         raise InputError(f"it has {len(row)} columns, but needs at least 5")
     model, startup, shutdown, count = row[:4].tolist()
@@ -24,7 +24,12 @@ def cost_fields(row: Floats) -> dict[str, Any]:
     numbers = row[4 : 4 + int(needed)]
     if not np.isfinite(numbers).all():
         raise InputError("every cost should be a finite number")
-    curve = piecewise_fields(numbers[::2], numbers[1::2]) if model == _PIECEWISE else _polynomial(numbers)
+    if model == _POLYNOMIAL:
+        curve = _polynomial(numbers)
+    elif fixed_output and len(np.unique(numbers.reshape(-1, 2), axis=0)) == 1:  # it needs no slope
+        curve = _polynomial(numbers[1:2])
+    else:
+        curve = piecewise_fields(numbers[::2], numbers[1::2])
     return {"startup_cost": startup, "shutdown_cost": shutdown, **curve}
 
 
@@ -37,6 +42,9 @@ def _polynomial(highest_first: Floats) -> dict[str, Any]:
 
 def piecewise_fields(output: Floats, cost: Floats) -> dict[str, Any]:
     """The first and last segments run on beyond their points, as they do in MATPOWER."""
+    # Curves are padded to one length by repeating a point.
+    new = (np.diff(output, prepend=np.nan) != 0) | (np.diff(cost, prepend=np.nan) != 0)
+    output, cost = output[new], cost[new]
     if len(output) < 2 or (np.diff(output) <= 0).any():
         raise InputError("a piecewise-linear cost needs two or more points that rise in MW")
     slopes = np.diff(cost) / np.diff(output)

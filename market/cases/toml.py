@@ -20,7 +20,7 @@ _TABLES = {
     "dc_lines": DcLine,
 }
 _TEXT_KEYS = {"name", "alias", "firm", "fuel", "bus", "buses", "bus_names", "zones", "from_bus", "to_bus"}
-_FLAG_KEYS = {"fringe", "may_stop", "peak_only"}
+_FLAG_KEYS = {"fringe", "may_stop", "peak_only", "angle_limits"}
 
 
 def read_toml_case(path: FilePath) -> Case:

@@ -1,8 +1,9 @@
 """Commitment of a small fleet without a MILP.
 
-Every set of units that meets the reserve is cleared in every period. The cheapest path through the sets,
-with start-up and shut-down costs between them, follows by dynamic programming. It ignores ramps, and the
-minimum times of switches within the day; so if it happens to keep them, it is the exact optimum.
+Every set of units that meets the reserve, and is not too small to be worth a try, is cleared in every
+period. The cheapest path through the sets, with start-up and shut-down costs between them, follows by
+dynamic programming. It ignores ramps, and the minimum times of switches within the day; so if it happens to
+keep them, it is the exact optimum.
 """
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from ...base.arrays import Flags, Floats, Ints
 from ...base.jit import compiled, inlined
 from ..auction import Auction
+from ..kernel.model import LINEAR, LOWER, UPPER
 from .fleet import SLACK, Duties, Fleet, Orders, UnitStatus, at, capacity_on, dispatch_cost, switch_off
 
 MOST_UNITS = 10  # that can be switched
@@ -22,6 +24,11 @@ class Enumeration:
         self._units = np.flatnonzero(~fleet.always_on)  # bit k of a set stands for the k-th of these
         case = fleet.case
         self._numbers = 2 ** len(self._units) * (5 * fleet.size + 8 * len(case.buses) + len(case.lines))
+        # Without a reserve, a set may fall short of the load. If nothing else can pay for that, its cost
+        # is at least that of the load that it sheds.
+        self._shortfall_costs = case.price_floor <= 0 < case.value_of_lost_load and not any(
+            link.creates_energy for link in case.dc_lines
+        )
 
     def cheapest(self, orders: Orders, duties: Duties, before: UnitStatus) -> Flags:
         runs, periods = duties.capacity.shape
@@ -37,13 +44,32 @@ class Enumeration:
         )
 
     def _cheapest(self, orders: Orders, duties: Duties, held: Ints) -> Flags:
-        fleet, case = self._fleet, self._fleet.case
-        places, supply, demand, load = _candidates(*orders, *duties, self._units)
-        quantity, _, _, shed, spill, _ = self._auction.clear(supply, demand, load)
-        cost = dispatch_cost(supply, demand, quantity, shed, spill, case.value_of_lost_load, case.price_floor)
+        fleet, capacity = self._fleet, duties.capacity
+        if not fleet.case.reserve and self._shortfall_costs:
+            capacity = self._least_worth_trying(orders, duties.may)
+        places, cost = self._costs(orders, duties.must, duties.may, capacity)
         return _best_path(
             places, cost, duties.may, held, self._units, fleet.no_load, fleet.startup, fleet.shutdown
         )
+
+    def _costs(self, orders: Orders, must: Flags, may: Flags, capacity: Floats) -> tuple[Ints, Floats]:
+        """The (run, period, set) of each set that is allowed, and the cost of its dispatch."""
+        prices = self._fleet.case.value_of_lost_load, self._fleet.case.price_floor
+        places, supply, demand, load = _candidates(*orders, must, may, capacity, self._units)
+        quantity, _, _, shed, spill, _ = self._auction.clear(supply, demand, load)
+        return places, dispatch_cost(supply, demand, quantity, shed, spill, *prices)
+
+    def _least_worth_trying(self, orders: Orders, may: Flags) -> Floats:
+        """MW by run and period below which shedding costs more than switching every unit on for a period."""
+        fleet, shape = self._fleet, may.shape[:2]
+        all_on = self._costs(orders, may, may, np.zeros(shape))[1].reshape(shape)
+        fixed = np.abs(fleet.no_load).sum(axis=1) + (fleet.startup + fleet.shutdown).sum()
+        # The most that offers below zero and bids can take off a set's cost.
+        gains = sum(
+            (-curves[:, :, LINEAR, None] * curves[:, :, [LOWER, UPPER]]).max(axis=2).clip(0).sum(axis=-1)
+            for curves in orders[:2]
+        )
+        return orders.load.sum(axis=2) - (all_on + fixed + gains) / fleet.case.value_of_lost_load
 
 
 @inlined

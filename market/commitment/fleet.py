@@ -42,14 +42,15 @@ class Orders(NamedTuple):
 
 
 class Duties(NamedTuple):
-    """Which units must and may be on, by (runs, periods, generators), and the MW that must be on."""
+    """What a schedule must keep to. Flags are by (runs, periods, generators)."""
 
     must: Flags
     may: Flags
-    capacity: Floats
+    capacity: Floats  # (runs, periods): MW that must be on
+    fullest: Flags  # each unit on as soon and as long as it can be: a schedule that keeps every rule
 
     def of_runs(self, runs: slice) -> "Duties":
-        return Duties(self.must[runs], self.may[runs], self.capacity[runs])
+        return Duties._make(each[runs] for each in self)
 
 
 class Ramps(NamedTuple):
@@ -79,17 +80,28 @@ class Fleet:
         hidden = variable_cost(offers, least) - (offers.linear + offers.quadratic * least) * least
         self.no_load: Floats = np.ascontiguousarray(offers.constant + hidden)  # (periods or 1, generators)
         # Nothing is gained by stopping a unit that can idle for nothing.
-        self.always_on = ((self.no_load <= 0) & (least <= 0)).all(axis=0) & (self.startup == 0)
+        has_minimum = np.where(offers.capacity > 0, least, column(units, "minimum")) > 0
+        self.always_on = ((self.no_load <= 0) & ~has_minimum).all(axis=0) & (self.startup == 0)
         self.ramped = np.isfinite(self.ramp_up) | np.isfinite(self.ramp_down)
         self.has_ramps = bool(self.ramped.any())
         self.has_minimum_times = bool((np.maximum(self.min_up, self.min_down) > 1).any())
         self.remembers = self.has_ramps or self.has_minimum_times or (self.startup + self.shutdown).any()
+        self._initial = UnitStatus(
+            column(units, "initial_periods").astype(np.int64)[None], column(units, "initial_output")[None]
+        )
 
     def no_history(self, runs: int) -> UnitStatus:
         return UnitStatus(np.zeros((runs, self.size), np.int64), np.zeros((runs, self.size)))
 
+    def initial(self, runs: int) -> UnitStatus:
+        """The state in which the case says that its units begin."""
+        return UnitStatus._make(each.repeat(runs, axis=0) for each in self._initial)
+
     def duties(self, orders: Orders, before: UnitStatus) -> Duties:
-        """The reserve is a margin over fixed load. Where it cannot be met, all that can run must."""
+        """An outage shuts a unit down, unless it is `always_on`.
+
+        A reserve above 0 is a margin over fixed load, as far as the fullest schedule can meet it.
+        """
         rules = self.min_up, self.min_down, self.always_on, self.case.reserve
         return Duties(*_duties(orders.supply, orders.load, before.periods, *rules))
 
@@ -102,13 +114,14 @@ class Fleet:
         return dispatch_of(quantity, self.size, orders.supply.shape[3])
 
     def ramps(self, orders: Orders, before: UnitStatus) -> Ramps:
-        """A unit can always start to its minimum, stop from it, and follow a change in its own range."""
+        """A unit can always start to its minimum, stop from it, and keep within a range that moves."""
         shape = (len(before.periods), orders.load.shape[1], self.size)
         low, high = (
             np.broadcast_to(self.output(orders, orders.supply[:, :, end]), shape) for end in (LOWER, UPPER)
         )
         low_before, high_before = lagged(low, low[:, :1]), lagged(high, high[:, :1])
-        up = self.ramp_up + np.maximum(low - low_before, 0)
+        # After an outage, the minimum comes back by a start.
+        up = self.ramp_up + np.maximum(low - low_before, 0) * ((low_before != 0) | (high_before != 0))
         down = self.ramp_down + np.maximum(high_before - high, 0)
         up[:, 0][before.periods == 0] = down[:, 0][before.periods == 0] = np.inf
         first = np.clip(before.output, low[:, 0], high[:, 0]) * (before.periods > 0)
@@ -195,24 +208,53 @@ def dispatch_cost(
     return cost
 
 
+@inlined
+def _is_out(curves: Floats, unit: int, units: int) -> bool:
+    """Whether a unit has no range at all, to produce or to consume."""
+    out = True
+    for j in range(unit, curves.shape[1], units):
+        out &= curves[LOWER, j] == 0 and curves[UPPER, j] == 0
+    return out
+
+
+@inlined
+def _fill_fullest(may: Flags, so_far: int, min_up: int, min_down: int, on: Flags) -> None:
+    """Run one unit whenever it may, but never start it for less than its minimum time."""
+    if so_far == 0:
+        so_far = _LONG if may[0] else -_LONG
+    for period in range(len(may)):
+        running = may[period] and (so_far > 0 or -so_far >= min_down)
+        if running and so_far < 0:
+            for later in range(period, min(period + min_up, len(may))):
+                running &= may[later]
+        on[period] = running
+        so_far = max(so_far, 0) + 1 if running else min(so_far, 0) - 1
+
+
 @compiled
 def _duties(
     supply: Floats, load: Floats, held: Ints, min_up: Ints, min_down: Ints, always_on: Flags, reserve: float
-) -> tuple[Flags, Flags, Floats]:
+) -> tuple[Flags, Flags, Floats, Flags]:
     (runs, units), periods = held.shape, load.shape[1]
     must, may = np.empty((runs, periods, units), np.bool_), np.empty((runs, periods, units), np.bool_)
-    capacity = np.empty((runs, periods))
+    capacity, fullest = np.zeros((runs, periods)), np.empty((runs, periods, units), np.bool_)
     for run in range(runs):
-        for period in range(periods):
-            for unit in range(units):
-                so_far = held[run, unit]
-                may[run, period, unit] = so_far >= 0 or period - so_far >= min_down[unit]
-                must[run, period, unit] = (so_far > 0 and period + so_far < min_up[unit]) or (
-                    always_on[unit] and may[run, period, unit]
-                )
+        for unit in range(units):
+            so_far = held[run, unit]
+            been_out = False
+            for period in range(periods):
+                out = not always_on[unit] and _is_out(at(supply, run, period), unit, units)
+                been_out |= out
+                # Without a history, no time before the day counts towards the rest that an outage calls for.
+                resting = (so_far < 0 or (so_far == 0 and been_out)) and period - so_far < min_down[unit]
+                bound = so_far > 0 and period + so_far < min_up[unit] and not been_out
+                may[run, period, unit] = not (out or resting)
+                must[run, period, unit] = bound or (always_on[unit] and may[run, period, unit])
+            _fill_fullest(may[run, :, unit], so_far, min_up[unit], min_down[unit], fullest[run, :, unit])
+        for period in range(periods if reserve > 0 else 0):
             wanted = (1 + reserve) * at(load, run, period).sum()
-            capacity[run, period] = min(wanted, capacity_on(at(supply, run, period), may[run, period]))
-    return must, may, capacity
+            capacity[run, period] = min(wanted, capacity_on(at(supply, run, period), fullest[run, period]))
+    return must, may, capacity, fullest
 
 
 @compiled

@@ -40,7 +40,7 @@ def commit(
 ) -> Schedule:
     """The cheapest schedule to within `gap`; after `time_limit` seconds, the best so far and a warning.
 
-    Orders are as for `clear`, without a run axis. Without `before`, units begin in whichever state suits.
+    Orders are as for `clear`, without a run axis. Without `before`, units begin as the case says.
     """
     if not isinstance(case, Case):
         raise InputError(f"commit needs a Case, not {type(case).__name__}; get one from load_case")
@@ -100,7 +100,7 @@ class _Day:
         supply, demand = supply_curves(self.offers), demand_curves(self.bids)
         load = np.broadcast_to(self.bids.fixed, (1, periods or shape[0], len(case.lses))).copy()
         self.orders, fleet = Orders(supply, demand, load), Fleet(case, self.offers)
-        self.before = fleet.no_history(1) if before is None else _checked(before, fleet.size)
+        self.before = fleet.initial(1) if before is None else _checked(before, fleet.size)
         self.scheduler = Scheduler(
             fleet, supply_buses(case, supply), case.lse_bus[: demand.shape[3]], options
         )

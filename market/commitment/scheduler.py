@@ -1,5 +1,6 @@
 """Commit and dispatch batches of days: set up once, then pass arrays that are known to be valid."""
 
+import contextlib
 import time
 import warnings
 from typing import Annotated, NamedTuple
@@ -10,6 +11,7 @@ from pydantic import Field
 from ...base.arrays import Flags, Floats, Ints
 from ...base.validation import Positive, record
 from ..auction import Auction, Outcome, Solver
+from ..highs import ClearingError
 from .enumeration import MOST_UNITS, Enumeration
 from .fleet import Duties, Fleet, Orders, UnitStatus, committed_supply, dispatch_cost
 from .programs import CommitmentProgram, DayProgram
@@ -56,12 +58,16 @@ class Scheduler:
         duties, gap = fleet.duties(orders, before), np.zeros(runs)
         if not self._choices:
             return Plan(duties.may, self.dispatch(orders, duties.may, before), gap)
-        on = self._enumeration.cheapest(orders, duties, before) if self._enumeration else duties.may.copy()
+        on, enumerated = duties.fullest.copy(), False
+        if self._enumeration:
+            # Where the grid forces a flow, some sets of units cannot be cleared at all. The MILP avoids them.
+            with contextlib.suppress(ClearingError):
+                on, enumerated = self._enumeration.cheapest(orders, duties, before), True
         outcome = self._clear(orders, on)
-        if self._enumeration and not (fleet.has_ramps or fleet.has_minimum_times):
+        if enumerated and not (fleet.has_ramps or fleet.has_minimum_times):
             return Plan(on, outcome, gap)
         solved = fleet.follow(on, before)[2] & fleet.keeps_ramps(orders, on, before, outcome.quantity)
-        for run in np.flatnonzero(~solved).tolist() if self._enumeration else range(runs):
+        for run in np.flatnonzero(~solved).tolist() if enumerated else range(runs):
             part = slice(run, run + 1)
             plan = self._search(self._day(orders, before, part), duties.of_runs(part))
             _put((on, *outcome, gap), part, (plan.on, *plan.outcome, plan.gap))
@@ -97,7 +103,7 @@ class Scheduler:
         best, least, bound = None, np.inf, -np.inf
         while True:
             attempt = program.solve(0.8 * options.gap, deadline - time.monotonic(), best and best[0])
-            on = duties.may if attempt.on is None else attempt.on  # all that may run: always feasible
+            on = duties.fullest if attempt.on is None else attempt.on
             outcome = self.dispatch(day.orders, on, day.before)
             cost = float(self.cost(day.orders, on, day.before, outcome)[0])
             if best is None or cost < least:

@@ -114,6 +114,7 @@ def brute_force(case, before):
     capacity = np.array([unit.capacity for unit in case.generators])
     could_run = np.array([np.any([path for path, _ in each], axis=0) for each in choices]).T
     needed = np.minimum((1 + case.reserve) * bus_loads(case).sum(axis=1), could_run @ capacity)
+    needed *= case.reserve > 0
     best = np.inf
     for choice in itertools.product(*choices):
         on = np.array([path for path, _ in choice]).T
