@@ -14,6 +14,7 @@ from cyclopts import App, CycloptsError, Parameter
 from .baseline import baseline
 from .benchmark import benchmark
 from .clear import clear
+from .commit import commit
 from .correlate import correlate
 from .evaluate import evaluate
 from .listing import list_everything
@@ -31,6 +32,7 @@ app = App(
 )
 app.command(list_everything, name="list")
 app.command(clear)
+app.command(commit)
 app.command(run)
 app.command(evaluate)
 app.command(sweep)
