@@ -17,6 +17,7 @@ def commit(
     case: CaseArgument,
     /,
     *,
+    method: Literal["exact", "fast"] = "exact",
     gap: float = 0.001,
     time_limit: float = 60.0,
     solver: Literal["kernel", "highs"] = "kernel",
@@ -30,6 +31,8 @@ def commit(
 
     Parameters
     ----------
+    method
+        A MILP, or a search that takes a tenth of a second on a real system and is a little dearer.
     gap
         Stop once no schedule can be cheaper by more than this share.
     time_limit
@@ -44,7 +47,7 @@ def commit(
 
     grid, title = (flags or CaseFlags()).open(case)
     folder = None if out is None else fresh_folder(out, "commit")  # refused before the long search
-    schedule = commitment.commit(grid, gap=gap, time_limit=time_limit, solver=solver)
+    schedule = commitment.commit(grid, method=method, gap=gap, time_limit=time_limit, solver=solver)
     notes = imbalance_warnings(schedule)
     for note in notes:
         warnings.warn(note, stacklevel=1)

@@ -141,8 +141,7 @@ class DayAhead(Game[State]):
             "spill": spill,
             "fallbacks": outcome.fallbacks.astype(np.float64),
         }
-        flow = self._auction.network.flows(outcome.flow)
-        cleared = Yesterday(accounts.price, accounts.output, outcome.lmp, flow, dispatch)
+        cleared = Yesterday(accounts.price, accounts.output, outcome.lmp, outcome.flow, dispatch)
         return Transition(State(self.calendar.after(day, chance), cleared), accounts.earnings, info)
 
     def observe(self, state: State) -> Observations:

@@ -86,7 +86,9 @@ class Auction:
                     self._clear_with_highs(days, run, progress[run])
                     progress[run] += 1
                     fallbacks[run] += 1
-        return Outcome(days.quantity, days.lmp, days.flow, days.shed, days.spill, fallbacks)
+        return Outcome(
+            days.quantity, days.lmp, self.network.flows(days.flow), days.shed, days.spill, fallbacks
+        )
 
     def _allocate(self, supply: Floats, demand: Floats, load: Floats, available: Floats) -> Days:
         supply = np.ascontiguousarray(supply, np.float64)
@@ -143,6 +145,14 @@ class Auction:
             raise ClearingError(f"case {self.case.name!r}, period {period}: {error}") from None
         for output, values in zip(days[4:], results, strict=True):
             output[run, period] = values
+
+
+def joined(supply: Floats, demand: Floats) -> Floats:
+    """Both kinds of curve side by side."""
+    leading = np.broadcast_shapes(supply.shape[:3], demand.shape[:3])
+    return np.concatenate(
+        [np.broadcast_to(each, (*leading, each.shape[3])) for each in (supply, demand)], axis=3
+    )
 
 
 def cut_to(supply: Floats, available: Floats, unit: Ints | None = None) -> Floats:

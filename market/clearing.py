@@ -8,7 +8,6 @@ from ..base.arrays import Floats, sum_into
 from ..base.validation import InputError
 from .auction import Auction, Outcome, Solver
 from .case import Case
-from .line_limits import centred_range
 from .orders import (
     STEP_FIELDS,
     Bids,
@@ -99,7 +98,7 @@ def clearing_of(case: Case, offers: Offers, bids: Bids, outcome: Outcome) -> Cle
     return Clearing(
         lmp=outcome.lmp,
         dispatch=dispatch,
-        flow=outcome.flow + centred_range(case)[0],
+        flow=outcome.flow,
         cost=(offers.constant + variable_cost(offers, dispatch)).sum(axis=-1),
         sensitive=0.0 - quantity[..., supplies:curves] if curves > supplies else no_bids,
         shed=outcome.shed,

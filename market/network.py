@@ -21,7 +21,7 @@ class Network:
     """Flows are `branch @ angles + shift_flow`, and `incidence.T @ flows` is each bus's net injection.
 
     Angles are scaled so that flows are in MW. `references` holds one bus position per island.
-    The kernel knows only limits that are the same both ways, so `grid` and every `Outcome` measure a flow
+    The kernel knows only limits that are the same both ways, so `grid` and both solvers measure a flow
     from `middle`, the middle of its line's range. That is 0 unless an angle limit makes the range lopsided.
     """
 
@@ -33,7 +33,7 @@ class Network:
     grid: Grid
 
     def flows(self, from_middle: Floats) -> Floats:
-        """The MW on each line, from an `Outcome`'s `flow`."""
+        """The MW on each line, from a solver's flows."""
         return from_middle + self.middle if self._lopsided else from_middle
 
     @cached_property

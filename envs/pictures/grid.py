@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import shortest_path
 
-from ...base.arrays import Flags, Floats, Ints
+from ...base.arrays import Floats, Ints
 from ...base.validation import listed
 from ...market import Case
 from ...market.line_limits import at_limit
@@ -30,10 +30,6 @@ class ClearedDay(NamedTuple):
     dispatch: Floats
 
 
-def congested(case: Case, flow: Floats) -> Flags:
-    return at_limit(case, flow)
-
-
 def line_name(case: Case, index: int) -> str:
     ends = case.lines[index].from_bus, case.lines[index].to_bus
     names = [case.bus_names[position] for position in case.positions(ends)] if case.bus_names else []
@@ -41,7 +37,7 @@ def line_name(case: Case, index: int) -> str:
 
 
 def describe_day(case: Case, day: ClearedDay) -> str:
-    lmp, hours = day.lmp, congested(case, day.flow).sum(axis=0)
+    lmp, hours = day.lmp, at_limit(case, day.flow).sum(axis=0)
     peak, lines = lmp.mean(axis=1).argmax(), [f"{day.date:%A %d %B %Y}"] if day.date else []
     shown = np.sort(np.argsort(-lmp[peak], kind="stable")[: _DEAREST if is_large(case) else MOST_NAMED])
     lines.append(f"{'bus':>8}{'mean LMP':>12}{f'hour {peak}':>12}  ($/MWh)")
@@ -82,7 +78,7 @@ def _draw_prices(case: Case, day: ClearedDay, grid: Any, hours: Any) -> None:
     ends = np.array([case.positions((line.from_bus, line.to_bus)) for line in case.lines], np.int64).reshape(
         -1, 2
     )
-    place, full = _layout(len(case.buses), ends), congested(case, flow[peak])
+    place, full = _layout(len(case.buses), ends), at_limit(case, flow[peak])
     grid.add_collection(LineCollection(list(place[ends[~full]]), colors="0.7", linewidths=1, zorder=1))
     grid.add_collection(
         LineCollection(

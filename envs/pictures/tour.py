@@ -9,8 +9,9 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...market import Case
+from ...market.line_limits import at_limit
 from . import BLUE, MOST_NAMED, VERMILION
-from .grid import congested, line_name
+from .grid import line_name
 from .output import Groups, draw_stack, firms_of, fuels_of
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ class GridTour:
             "lmp": (hourly.mean(), hourly.min(), hourly.max()),
             "firms": self._firms.total(energy),
             "fuels": (self._fuels or self._firms).total(energy),
-            "full": congested(self._case, cleared.flow[0]).mean(axis=0),
+            "full": at_limit(self._case, cleared.flow[0]).mean(axis=0),
         }
 
     def pictures(self, played: Notes, truthful: Notes) -> Mapping[str, Callable[["Figure"], None]]:

@@ -28,7 +28,7 @@ class DayProgram:
     def __init__(
         self, fleet: Fleet, network: Network, curve_bus: Ints, orders: Orders, before: UnitStatus
     ) -> None:
-        self.fleet, self.orders, self.before = fleet, orders, before
+        self.fleet, self.orders, self.before, self._network = fleet, orders, before, network
         case = fleet.case
         self.periods, self.supplies, buses = orders.load.shape[1], orders.supply.shape[3], len(case.buses)
         self.curves = np.concatenate(
@@ -92,8 +92,8 @@ class DayProgram:
             highs, side_by_side(self.curves[:, QUADRATIC] * running, others).ravel()
         )
         by_period = (each.reshape(self.periods, -1) for each in (values, duals[: self.matrix.shape[0]]))
-        results = (each[None] for each in self._form.results(*by_period))
-        return Outcome._make((*results, np.array([self.periods])))
+        quantity, lmp, flow, shed, spill = (each[None] for each in self._form.results(*by_period))
+        return Outcome(quantity, lmp, self._network.flows(flow), shed, spill, np.array([self.periods]))
 
 
 class Attempt(NamedTuple):

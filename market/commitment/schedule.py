@@ -12,7 +12,7 @@ from ..clearing import Clearing, clearing_of, leading_shape
 from ..orders import Bids, Offers, complete, demand_curves, supply_buses, supply_curves, variable_cost
 from ..settlement import Settlement, settle
 from .fleet import Fleet, Orders, UnitStatus, committed
-from .scheduler import GAP, TIME_LIMIT, Scheduler, SearchOptions
+from .scheduler import GAP, TIME_LIMIT, Method, Scheduler, SearchOptions
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,18 +34,24 @@ def commit(
     bids: Bids | None = None,
     *,
     before: UnitStatus | None = None,
+    method: Method = "exact",
     gap: float = GAP,
     time_limit: float = TIME_LIMIT,
     solver: Solver = "kernel",
 ) -> Schedule:
     """The cheapest schedule to within `gap`; after `time_limit` seconds, the best so far and a warning.
 
+    `method="fast"` searches without a MILP, takes neither of those two, and reports the gap that it proves.
     Orders are as for `clear`, without a run axis. Without `before`, units begin as the case says.
     """
     if not isinstance(case, Case):
         raise InputError(f"commit needs a Case, not {type(case).__name__}; get one from load_case")
     day = _Day(
-        committed(case), offers, bids, before, SearchOptions(gap=gap, time_limit=time_limit, solver=solver)
+        committed(case),
+        offers,
+        bids,
+        before,
+        SearchOptions(method=method, gap=gap, time_limit=time_limit, solver=solver),
     )
     plan = day.scheduler.commit(day.orders, day.before)
     return day.schedule(plan.on, plan.outcome, float(plan.gap[0]))

@@ -3,7 +3,7 @@
 import contextlib
 import time
 import warnings
-from typing import Annotated, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -13,8 +13,12 @@ from ...base.validation import Positive, record
 from ..auction import Auction, Outcome, Solver
 from ..highs import ClearingError
 from .enumeration import MOST_UNITS, Enumeration
+from .fast import search_day
 from .fleet import Duties, Fleet, Orders, UnitStatus, committed_supply, dispatch_cost
 from .programs import CommitmentProgram, DayProgram
+from .ramp_caps import ramp_caps
+
+Method = Literal["exact", "fast"]
 
 GAP, TIME_LIMIT = 1e-3, 60.0
 _CLOSE = 1e-5  # $ between a cost and its bound that count as no gap
@@ -25,11 +29,13 @@ class SearchOptions:
     """How a day's commitment is searched for.
 
     Args:
+        method: "exact", by MILP, or "fast", by a search that takes neither `gap` nor `time_limit`.
         gap: Stop once no schedule can be cheaper by more than this share.
         time_limit: Seconds after which the best schedule so far is used, with a warning.
         solver: "kernel", or "highs" to clear with HiGHS and always commit by MILP.
     """
 
+    method: Method = "exact"
     gap: Annotated[float, Field(ge=0, lt=1)] = GAP
     time_limit: Positive = TIME_LIMIT
     solver: Solver = "kernel"
@@ -69,13 +75,19 @@ class Scheduler:
         solved = fleet.follow(on, before)[2] & fleet.keeps_ramps(orders, on, before, outcome.quantity)
         for run in np.flatnonzero(~solved).tolist() if enumerated else range(runs):
             part = slice(run, run + 1)
-            plan = self._search(self._day(orders, before, part), duties.of_runs(part))
+            if self.options.method == "fast":
+                plan = self._search_fast(orders.of_runs(part), _of_run(before, part), duties.of_runs(part))
+            else:
+                plan = self._search(self._day(orders, before, part), duties.of_runs(part))
             _put((on, *outcome, gap), part, (plan.on, *plan.outcome, plan.gap))
         return Plan(on, outcome, gap)
 
     def dispatch(self, orders: Orders, on: Flags, before: UnitStatus) -> Outcome:
         """Clear with commitment fixed. A day whose ramps bind goes to HiGHS whole, as fallbacks."""
-        outcome = self._clear(orders, on)
+        caps = None
+        if self.fleet.has_ramps and self.options.method == "fast":
+            caps = ramp_caps(self.fleet.ramps(orders, before), on, before)
+        outcome = self._clear(orders, on, caps)
         if self.fleet.has_ramps:
             for run in np.flatnonzero(~self.fleet.keeps_ramps(orders, on, before, outcome.quantity)).tolist():
                 part = slice(run, run + 1)
@@ -89,12 +101,20 @@ class Scheduler:
         energy = dispatch_cost(*orders[:2], outcome.quantity, outcome.shed, outcome.spill, *prices)
         return energy + (on * fleet.no_load).sum(axis=(1, 2)) + fleet.follow(on, before)[1].sum(axis=1)
 
-    def _clear(self, orders: Orders, on: Flags) -> Outcome:
-        return self.auction.clear(committed_supply(orders.supply, on), orders.demand, orders.load)
+    def _clear(self, orders: Orders, on: Flags, caps: Floats | None = None) -> Outcome:
+        return self.auction.clear(committed_supply(orders.supply, on), orders.demand, orders.load, caps)
 
     def _day(self, orders: Orders, before: UnitStatus, run: slice) -> DayProgram:
-        status = UnitStatus(before.periods[run], before.output[run])
+        status = _of_run(before, run)
         return DayProgram(self.fleet, self.auction.network, self._curve_bus, orders.of_runs(run), status)
+
+    def _search_fast(self, orders: Orders, before: UnitStatus, duties: Duties) -> Plan:
+        def dispatch(on: Flags) -> tuple[Outcome, float]:
+            outcome = self.dispatch(orders, on, before)
+            return outcome, float(self.cost(orders, on, before, outcome)[0])
+
+        found = search_day(self.fleet, self.auction, self._curve_bus, (orders, before, duties), dispatch)
+        return Plan(found.on, found.outcome, np.array([_gap(found.cost, found.bound)]))
 
     def _search(self, day: DayProgram, duties: Duties) -> Plan:
         """Outer approximation: cost each MILP's schedule exactly, and add tangents until the gap closes."""
@@ -109,7 +129,7 @@ class Scheduler:
             if best is None or cost < least:
                 best, least = (on, outcome), cost
             bound = max(bound, attempt.bound)
-            gap = 0.0 if least - bound <= _CLOSE else min((least - bound) / max(abs(least), _CLOSE), 1.0)
+            gap = _gap(least, bound)
             if gap <= options.gap or attempt.timed_out or on.tobytes() in tried:
                 break
             tried.add(on.tobytes())
@@ -123,6 +143,14 @@ class Scheduler:
                 stacklevel=2,
             )
         return Plan(*best, np.array([gap]))
+
+
+def _gap(cost: float, bound: float) -> float:
+    return 0.0 if cost - bound <= _CLOSE else min((cost - bound) / max(abs(cost), _CLOSE), 1.0)
+
+
+def _of_run(before: UnitStatus, run: slice) -> UnitStatus:
+    return UnitStatus(before.periods[run], before.output[run])
 
 
 def _put(targets: tuple[np.ndarray, ...], run: slice, values: tuple[np.ndarray, ...]) -> None:

@@ -21,6 +21,7 @@ LINEAR, QUADRATIC, LOWER, UPPER = range(4)
 
 AT_LIMIT = 1e-7  # MW
 _MOST_WATCHED_LINES = 2000
+_WATCHED_SHARE = 0.3  # of the worst overload; a smaller one waits for the next round
 
 
 class Layout(NamedTuple):
@@ -33,7 +34,6 @@ class Layout(NamedTuple):
     most_rows: int
     value_of_lost_load: float
     price_floor: float
-    eager: float
     bus: Any  # where each variable injects; for a DC line, its far end
     link_source: Any
     link_efficiency: Floats
@@ -82,7 +82,6 @@ def new_model(grid: Grid, curve_bus: Ints, load_bus: Ints, with_imbalance: bool)
         rows,
         float(grid.value_of_lost_load),
         float(grid.price_floor),
-        0.3,
         bus.astype(np.uint32),
         links["from_bus"].copy(),
         links["efficiency"].copy(),
@@ -190,7 +189,7 @@ def watch_full_lines(grid: Wiring, program: Program, layout: Layout, scratch: Sc
     for line in range(grid.lines):
         if abs(flow[line]) > grid.limit[line] - AT_LIMIT and not scratch.watched[line]:
             worst = max(worst, abs(flow[line]) - grid.limit[line])
-    least = layout.eager * worst if worst > 1.0 else -AT_LIMIT
+    least = _WATCHED_SHARE * worst if worst > 1.0 else -AT_LIMIT
     for line in range(grid.lines if worst > -np.inf else 0):
         row = program.counts[ROWS]
         if (
