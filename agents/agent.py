@@ -117,6 +117,12 @@ class Agent:
     def consider(self, payoffs: Array) -> None:
         """Take in the (runs, actions) rewards that each action would have earned in this step."""
 
+    def reseed(self, seeds: Sequence[int]) -> None:
+        """Draw from here on as a new agent with these seeds would. What was learned is kept."""
+        if len(seeds) != self.runs:
+            raise ValueError(f"{self.seat.name} plays {self.runs} runs, so it needs as many seeds")
+        self.seeds, self.draws, self._block = tuple(map(int, seeds)), 0, (-1, np.empty(0))
+
     def uniform(self, count: int = 1) -> Array:
         """The next (runs, count) random numbers. A run's depend on its seed and the seat's name alone."""
         parts = []

@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from .errors import located
+from .inputs import noted
 from .validation import InputError
 
 FilePath = str | os.PathLike[str]
@@ -42,7 +43,7 @@ def read_bytes(path: FilePath) -> bytes:
                 with file.open("rb") as stream:
                     data = stream.read(-1 if size else MAX_BYTES + 1)
                 if len(data) <= MAX_BYTES:
-                    return data
+                    return noted(path, data)
         except FileNotFoundError:
             raise InputError("no such file") from None
         except OSError as error:

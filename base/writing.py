@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,6 +12,9 @@ from .validation import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
+LOCK = ".lock"  # in a folder of results, held by the process that writes there
+
+_REPLACE_TRIES, _REPLACE_PAUSE = 10, 0.1
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -22,7 +25,7 @@ def fresh_folder(out: str | os.PathLike[str] | None, name: str) -> Path:
         candidates = (Path("runs", f"{stem}-{number}" if number > 1 else stem) for number in range(1, 10_000))
         out = next(path for path in candidates if not path.exists())
     folder = Path(out)
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+    if folder.exists() and (not folder.is_dir() or any(each.name != LOCK for each in folder.iterdir())):
         raise InputError(f"{folder} already exists and is not an empty folder; choose another, or remove it")
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -32,16 +35,37 @@ def fresh_folder(out: str | os.PathLike[str] | None, name: str) -> Path:
 
 
 @contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Name `path` in any `OSError` raised inside: that of a full disk names nothing."""
+    try:
+        yield
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else error
+        raise OSError(error.errno, f"cannot write {path}: {cause}") from error
+
+
+@contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path, whose file becomes `path` in one step once it is complete."""
     partial = path.with_name(f".{path.name}.partial")
-    try:
-        yield partial
-        with partial.open("rb+") as file:
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    with writing(path):
+        try:
+            yield partial
+            with partial.open("rb+") as file:
+                os.fsync(file.fileno())
+            _replace(partial, path)
+        finally:
+            partial.unlink(missing_ok=True)
+
+
+def _replace(partial: Path, path: Path) -> None:
+    """Windows refuses while anything has the file open, as `evaluate` or a virus scanner briefly may."""
+    for _ in range(_REPLACE_TRIES - 1):
+        with suppress(PermissionError):
+            partial.replace(path)
+            return
+        time.sleep(_REPLACE_PAUSE)
+    partial.replace(path)
 
 
 def write_text(path: Path, text: str) -> None:

@@ -5,9 +5,10 @@ fill the model's own buffer one step at a time and call its own `train`. A test 
 weights that `model.learn` reaches on `MarketVecEnv`.
 """
 
+import math
 import threading
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import KW_ONLY
@@ -22,6 +23,7 @@ from stable_baselines3.common.logger import Logger
 
 from ..agents import Agent, Random, hyperparameters
 from ..agents.agent import Array, Share
+from ..base.limits import check_deep_learners
 from .model_state import load_model_state, model_state
 
 _GLOBAL_GENERATORS = threading.Lock()
@@ -30,6 +32,8 @@ _GLOBAL_GENERATORS = threading.Lock()
 @hyperparameters
 class DeepLearner(Agent):
     """One policy that learns from all of its runs. Every count is in market steps, summed over runs.
+
+    To a shared policy each seat is a run, so with five seats one market step counts as five.
 
     discount: gamma. By default the seat's own.
     layers: the widths of the hidden layers.
@@ -64,6 +68,7 @@ class DeepLearner(Agent):
                 f"{type(self).__name__} needs {kind} actions; "
                 f"set the option continuous={str(self.continuous).lower()}"
             )
+        check_deep_learners(vars(self), math.prod(seat.observation_space.shape))
         torch.set_num_threads(1)  # the networks are small, and sums must not depend on the core count
         self.steps = 0
         self.first_rewards = np.zeros((-(-self.warm_up // self.runs), self.runs))
@@ -112,6 +117,10 @@ class DeepLearner(Agent):
             with self._own_randomness("learn"):
                 self._absorb(observation, self._standardised(gain), next_observation, ended)
         self.steps += 1
+
+    def reseed(self, seeds: Sequence[int]) -> None:
+        super().reseed(seeds)
+        self._random.reseed(seeds)
 
     def diagnostics(self) -> dict[str, float]:
         """The losses and the like of the latest update."""
@@ -175,6 +184,11 @@ class OnPolicyLearner(DeepLearner):
         """The rollout's length in each run."""
         return max(self.rollout // self.runs, 2)
 
+    @property
+    def rounds_to_first_update(self) -> int:
+        """The steps that each run takes before anything is learned."""
+        return len(self.first_rewards) + self._rounds
+
     def start(self) -> None:
         super().start()
         self.following = np.zeros((self.runs, *self.seat.observation_space.shape), np.float32)
@@ -214,6 +228,13 @@ class OffPolicyLearner(DeepLearner):
     memory: PositiveInt = 10_000
     batch_size: PositiveInt = 128
     update_every: PositiveInt = 10
+
+    @property
+    def rounds_to_first_update(self) -> int:
+        """The steps that each run takes before anything is learned."""
+        before_a_batch = self.batch_size // self.runs * self.runs
+        due = (before_a_batch // self.update_every + 1) * self.update_every
+        return len(self.first_rewards) + -(-due // self.runs)
 
     def _arguments(self) -> dict[str, Any]:
         return {"buffer_size": self.memory, "batch_size": self.batch_size, "learning_starts": self.batch_size}

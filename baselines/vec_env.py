@@ -7,6 +7,7 @@ import numpy as np
 from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices, VecEnvStepReturn
 
 from ..envs import Game
+from ..envs.core.footprint import check_batch
 from ..envs.core.game import Observations, own_info
 from ..envs.core.match import Match, seat_opponents
 from ..envs.core.simulation import Simulation
@@ -30,6 +31,7 @@ class MarketVecEnv(VecEnv):
     ) -> None:
         self.game, self.seat = game, game.seat(seat)
         self.match = Match(Simulation(game, num_envs, max_cycles), seat_opponents(game, self.seat, opponents))
+        check_batch(game, num_envs)
         self._player = game.players[self.seat]
         self.num_envs = num_envs
         super().__init__(num_envs, deepcopy(game.observation_space), deepcopy(self._player.action_space))
@@ -53,7 +55,9 @@ class MarketVecEnv(VecEnv):
         columns["TimeLimit.truncated"] = [step.truncated] * self.num_envs
         over = step.terminated or step.truncated
         if over:
-            columns["terminal_observation"], observation = observation, self.reset()
+            asked = self._seeds[0] is not None or any(self._options)
+            following = self.reset() if asked else self.match.next_episode()[:, self.seat].copy()
+            columns["terminal_observation"], observation = observation, following
         infos = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
         scaled = (reward - self._player.reward_base) / self._player.reward_scale
         return observation, scaled.astype(np.float32), np.full(self.num_envs, over), infos

@@ -11,6 +11,7 @@ from importlib.metadata import version
 
 from cyclopts import App, CycloptsError, Parameter
 
+from ..base.streams import escape_what_cannot_be_printed
 from .baseline import baseline
 from .benchmark import benchmark
 from .clear import clear
@@ -42,6 +43,7 @@ app.command(correlate)
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
+    escape_what_cannot_be_printed()
     try:
         command, bound, _ = app.parse_args(arguments, exit_on_error=False, print_error=False)
     except CycloptsError as error:
@@ -65,11 +67,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (ClearingError, OSError) as error:
         return _fail(error, FAILED)
-    except KeyboardInterrupt:
-        return _fail("interrupted", INTERRUPTED)
+    except MemoryError as error:
+        return _fail(error, FAILED, f"out of memory ({error})".removesuffix(" ()"))
+    except KeyboardInterrupt as error:
+        return _fail(error, INTERRUPTED, "interrupted")
     return 0
 
 
-def _fail(cause: object, status: int) -> int:
-    print(f"error: {cause}", file=sys.stderr)
+def _fail(error: BaseException, status: int, cause: str | None = None) -> int:
+    if isinstance(error, OSError) and error.strerror:
+        cause = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    print(f"error: {cause or error}", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
     return status

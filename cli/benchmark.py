@@ -67,16 +67,21 @@ def benchmark(
     first_seed
         The seeds are consecutive from this one.
     """
+    from .early_checks import check_resumable, check_sizes
+
+    entries = [(name, False) for name in agent or ([] if shared else _usual_agents())]
+    entries += [(name, True) for name in shared or []]
+    names = [name for name, _ in entries]
+    fixed, tuned = _by_agent("--set", settings, names), _by_agent("--tune", tune, names)
+    check_sizes(steps, fixed.items())
+    check_resumable(work, "benchmark")
+
     from .. import training
     from ..base.json_values import json_rows
     from ..base.progress import progress_bars
     from ..training.comparing.benchmark_report import HEADLINE, readable
     from .terminal import print_frame, print_json
 
-    entries = [(name, False) for name in agent or ([] if shared else _usual_agents())]
-    entries += [(name, True) for name in shared or []]
-    names = [name for name, _ in entries]
-    fixed, tuned = _by_agent("--set", settings, names), _by_agent("--tune", tune, names)
     plan = training.Benchmark(
         env=env,
         learners=tuple(

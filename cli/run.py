@@ -67,6 +67,12 @@ def run(
     score
         Score the trained agents against ground truth.
     """
+    from .early_checks import check_resumable, check_sizes
+
+    own, of_rivals = assignments("--set", settings), assignments("--set-rivals", rival_settings)
+    check_sizes(steps, [(agent, own), (rivals, of_rivals)])
+    check_resumable(work, "run")
+
     from .. import training
     from ..base.progress import progress_bars
     from ..training.storing.results import score_summary
@@ -76,10 +82,10 @@ def run(
         env=env,
         options=environment_options(case, options),
         agent=agent,
-        agent_settings=assignments("--set", settings),
+        agent_settings=own,
         seat=seat,
         rivals=rivals,
-        rival_settings=assignments("--set-rivals", rival_settings),
+        rival_settings=of_rivals,
         shared=shared,
         seeds=seeds,
         first_seed=first_seed,

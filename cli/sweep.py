@@ -13,6 +13,10 @@ def sweep(file: Path, /, *, work: Work | None = None) -> None:
     file
         A TOML file, such as examples/sweep.toml. Any package.module:Class that it names is imported.
     """
+    from .early_checks import check_resumable
+
+    check_resumable(work, "sweep")
+
     from .. import training
     from ..base.progress import progress_bars
     from .terminal import print_frame

@@ -14,6 +14,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from ..base.formatting import format_cell
+from ..base.streams import printable
 
 
 def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -21,12 +22,12 @@ def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[Any]
     rows = list(rows)
     numeric = [all(isinstance(row[k], Real) for row in rows) for k in range(len(columns))]
     headers = (
-        Column(Text(name), justify="right" if right else "left", overflow="fold")
+        Column(Text(printable(name)), justify="right" if right else "left", overflow="fold")
         for name, right in zip(columns, numeric, strict=True)
     )
     table = Table(*headers, box=box.SIMPLE_HEAD, pad_edge=False)
     for row in rows:
-        table.add_row(*(Text(format_cell(cell)) for cell in row))
+        table.add_row(*(Text(printable(format_cell(cell))) for cell in row))
     console = Console(width=None if sys.stdout.isatty() else 160)
     console.print(Text(title, style="bold"), table)
 

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...base.validation import check_known
+from ...base.arrays import Flags
+from ...base.validation import InputError, check_known
 from .game import Actions, Game, Observations
 from .simulation import Seed, Simulation, Step
 
@@ -26,8 +27,29 @@ class Match:
         self.actions: Actions = np.zeros(0)
 
     def reset(self, seed: Seed = None, options: Mapping[str, Any] | None = None) -> Observations:
-        self.observation = self.simulation.reset(seed, options)
+        """To a caller with a seat, the agents are part of the environment, so a seed sets their luck too."""
+        simulation = self.simulation
+        self.observation = simulation.reset(seed, options)
+        if seed is not None and self.open_seats:
+            for agent in self.seated.values():
+                if hasattr(agent, "reseed") and agent.runs == simulation.runs:
+                    agent.reseed(simulation.chance.seeds.tolist())
         return self.observation
+
+    def next_episode(self) -> Observations:
+        self.observation = self.simulation.next_episode()
+        return self.observation
+
+    def part(self, chosen: Flags) -> "Match":
+        """A new match, which carries on with the chosen runs."""
+        if not all(isinstance(agent, _Script) for agent in self.seated.values()):
+            raise InputError(
+                "an agent among the opponents plays all runs in step, so reset_mask must choose all or none; "
+                'give opponents as scripts or functions, or use vectorization_mode="sync"'
+            )
+        part = Match(self.simulation.part(chosen), self.seated)
+        part.observation = self.observation[chosen]
+        return part
 
     def choose(self, open_actions: Mapping[int, Any] | None = None) -> Actions:
         """Everyone's actions for the coming step, given the (runs, ...) actions of each open seat."""

@@ -14,6 +14,7 @@ from ...base.ids import register_id
 from ...base.validation import check_known
 from .game import Game
 from .options_help import options_help
+from .simulation import checked_count
 from .views.batched import BatchedMarket
 from .views.multi_agent import AecMarket, ParallelMarket
 from .views.single_seat import SeatEnv, SeatVectorEnv
@@ -110,8 +111,15 @@ def seat_env(game: str, **arguments: Any) -> SeatEnv:
     return _one_seat(SeatEnv, game, arguments)
 
 
-def seat_vector_env(game: str, **arguments: Any) -> SeatVectorEnv:
-    return _one_seat(SeatVectorEnv, game, arguments)
+def seat_vector_env(
+    game: str, max_episode_steps: int | None = None, disable_env_checker: bool | None = None, **arguments: Any
+) -> SeatVectorEnv:
+    """`make_vec` hands on the arguments that `make` turns into wrappers. A vector view has no checker."""
+    envs = _one_seat(SeatVectorEnv, game, arguments)
+    if max_episode_steps not in (None, -1):  # as with `TimeLimit`, it can only shorten an episode
+        limit = checked_count("max_episode_steps", max_episode_steps)
+        envs.simulation.max_cycles = min(envs.simulation.max_cycles, limit)
+    return envs
 
 
 def aec_env(game: str, **arguments: Any) -> AecEnv:

@@ -1,22 +1,31 @@
 """A batch of runs of one game: the state, the clock and the seeds that every view shares."""
 
+import copy
 import secrets
 import warnings
 from collections.abc import Mapping, Sequence
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 from gymnasium.error import ResetNeeded
 
-from ...base.arrays import Floats
+from ...base.arrays import Flags, Floats
 from ...base.validation import InputError, unknown
 from .actions import ActionChecker
 from .chance import Chance, Seeds
 from .game import Actions, Game, Info, Observations
+from .states import mapped
 
 Seed = int | Sequence[int] | None
 
 MOST_RUNS = 1_000_000
+
+_SAME_LUCK = (
+    "this environment is a copy of one that had been reset, so it meets the same luck as every other such "
+    "copy. Give each its own seed with reset(seed=...), or make the copies before the first reset. After "
+    "SuperSuit's concat_vec_envs_v1, call envs.reset(seed=0); for Stable-Baselines3, envs.venv.reset(seed=0)"
+)
 
 
 class Step(NamedTuple):
@@ -30,10 +39,12 @@ class Step(NamedTuple):
 class Simulation:
     """`runs` runs of a game with every seat open. Each view has one, as `env.simulation`."""
 
+    _shares_seeds = False  # with the simulation that it was copied from
+
     def __init__(self, game: Game[Any], runs: int = 1, max_cycles: int | None = None) -> None:
         self.game = game
-        self.runs = _count("the number of runs", runs, MOST_RUNS)
-        self.max_cycles = game.horizon if max_cycles is None else _count("max_cycles", max_cycles, 2**62)
+        self.runs = checked_count("the number of runs", runs, MOST_RUNS)
+        self.max_cycles = game.horizon if max_cycles is None else checked_count("max_cycles", max_cycles)
         self.check = ActionChecker(game.players)
         self.state: Any = None
         self.seeds: Seeds | None = None
@@ -46,11 +57,34 @@ class Simulation:
 
         `options` may hold a "date" to begin on: one for all runs, or a list with one for each.
         """
+        if seed is None and self._shares_seeds:
+            warnings.warn(_SAME_LUCK, stacklevel=3)
+        observation = self._begin(seed, options)
+        self._shares_seeds = False
+        return observation
+
+    def next_episode(self) -> Observations:
+        """The reset that a view makes by itself, with which a copy merely carries on."""
+        return self._begin(None, None)
+
+    def part(self, chosen: Flags) -> "Simulation":
+        """A new simulation, which carries on with the chosen runs."""
+        if self.seeds is None:
+            raise ResetNeeded("call reset() for every run first")
+        part = copy.copy(self)
+        part.state, part.seeds = mapped(itemgetter(chosen), self.state), self.seeds[chosen]
+        part.runs, part.reward, part._shares_seeds = len(part.seeds), self.reward[chosen], self._shares_seeds
+        return part
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _shares_seeds=state["seeds"] is not None)
+
+    def _begin(self, seed: Seed, options: Mapping[str, Any] | None) -> Observations:
         seeds, episode = self.seeds, self.episode + 1
         if seed is not None or seeds is None:
             seeds, episode = seeds_of(secrets.randbits(62) if seed is None else seed, self.runs), 0
         state = self.game.reset(Chance(seeds, episode, 0))
-        if dates := _dates(options, self.runs):
+        if dates := dates_of(options, self.runs):
             state = self.game.start_on(state, dates)
         self.state, self.seeds, self.episode = state, seeds, episode
         self.cycle, self.over, self.reward = 0, False, np.zeros_like(self.reward)
@@ -105,13 +139,14 @@ def seeds_of(seed: int | Sequence[int], runs: int) -> Seeds:
     return np.array(seeds, dtype=np.uint64)
 
 
-def _dates(options: Mapping[str, Any] | None, runs: int) -> list[Any]:
+def dates_of(options: Mapping[str, Any] | None, runs: int) -> list[Any]:
+    """One date for each run, or none, from the options of `reset`."""
     if not options:
         return []
     if not isinstance(options, Mapping):
         raise InputError(f'the options of reset must be a dict such as {{"date": ...}}, got {options!r:.60}')
     for key in options.keys() - {"date"}:  # no error, since PettingZoo's own tests pass nonsense
-        warnings.warn(f"reset ignores the {unknown('option', key, ['date'])}", stacklevel=4)
+        warnings.warn(f"reset ignores the {unknown('option', key, ['date'])}", stacklevel=5)
     if (given := options.get("date")) is None:
         return []
     dates = [given] * runs if np.ndim(given) == 0 else list(given)
@@ -122,7 +157,7 @@ def _dates(options: Mapping[str, Any] | None, runs: int) -> list[Any]:
     return dates
 
 
-def _count(name: str, value: Any, most: int) -> int:
+def checked_count(name: str, value: Any, most: int = 2**62) -> int:
     if not isinstance(value, int | np.integer) or not 1 <= value <= most:
         raise InputError(f"{name} must be a whole number from 1 to {most:,}, got {value!r}")
     return int(value)

@@ -17,13 +17,14 @@ from ...base.progress import track
 from ...base.validation import InputError, record
 from ...base.writing import write_csv
 from ...envs import Game
+from ..running.checks import Checked, all_inputs, check_run
 from ..running.jobs import Job, seed_batches
-from ..running.runs import Run, checked_game, complete, start_run
+from ..running.runs import Run, complete, start_run
 from ..running.settings import RunSettings
 from ..running.workers import Compute, finish
 from ..scoring.ground_truth import action_grid
 from ..scoring.scorer import Scorer
-from ..storing.manifests import Out, open_folder
+from ..storing.manifests import Out, working_in
 from ..storing.results import scores_by_seed
 from .benchmark_report import write_benchmark_report
 from .statistics import chance_of_exceeding, interquartile_mean
@@ -84,12 +85,25 @@ def benchmark(
 ) -> BenchmarkResult:
     """Tune, train and score every learner; write a run folder for each, tidy tables and a report."""
     candidates = _candidates(plan)
-    games = {name: [checked_game(each, compute) for each in trials][0] for name, trials in candidates.items()}  # noqa: RUF015
+    checked = {name: [check_run(each, compute) for each in trials][0] for name, trials in candidates.items()}  # noqa: RUF015
+    inputs = all_inputs(checked.values())
+    with working_in(out, f"{plan.env}-benchmark", "benchmark", plan, resume, inputs) as folder:
+        return _compare(plan, candidates, checked, folder, resume, compute)
+
+
+def _compare(
+    plan: Benchmark,
+    candidates: Mapping[str, Sequence[RunSettings]],
+    checked: Mapping[str, Checked],
+    folder: Path,
+    resume: bool,
+    compute: Compute | None,
+) -> BenchmarkResult:
+    games = {name: each.game for name, each in checked.items()}
     game = games[PUBLISHED]
     seat = None if plan.seat is None else game.players[game.seat(plan.seat)].name
     # With rivals that learn too, profit can come from collusion or from their mistakes, so regret ranks.
     ranked_by = "profit" if seat or len(game.players) == 1 else "regret"
-    folder = open_folder(out, f"{plan.env}-benchmark", "benchmark", plan, resume)
 
     if not (folder / "tuning.csv").exists():
         write_csv(folder / "tuning.csv", _tune(plan, candidates, games, seat, compute or Compute()))
@@ -97,9 +111,8 @@ def benchmark(
     runs = {}
     for number, (name, trials) in enumerate(candidates.items(), start=1):
         chosen = trials[_best_trial(tuning[tuning["learner"] == name], ranked_by)]
-        runs[name] = start_run(
-            chosen, folder / f"{number}-{re.sub(r'[^a-z0-9]+', '-', name.lower())}", resume
-        )
+        own = folder / f"{number}-{re.sub(r'[^a-z0-9]+', '-', name.lower())}"
+        runs[name] = start_run(chosen, own, resume, checked[name].inputs)
     complete([(runs[name], games[name]) for name in runs], compute)
 
     tables = {name: scores_by_seed(run.scores, seat).merge(run.times) for name, run in runs.items()}

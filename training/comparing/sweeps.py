@@ -16,11 +16,13 @@ from ...base.formatting import format_cell
 from ...base.toml import read_toml
 from ...base.validation import InputError, check_known, record
 from ...base.writing import write_csv
+from ...envs import Game
 from ...reports.page import Block, Heading, Table, settings_blocks, write_page
-from ..running.runs import Run, checked_game, complete, start_run
+from ..running.checks import all_inputs, check_run
+from ..running.runs import Run, complete, start_run
 from ..running.settings import RunSettings
 from ..running.workers import Compute
-from ..storing.manifests import Out, open_folder
+from ..storing.manifests import Out, working_in
 from ..storing.results import SUMMARY_SHARE, scores_by_seed
 
 SWEEP_FORMAT = 1
@@ -91,16 +93,23 @@ def sweep(
 ) -> SweepResult:
     """Make a run folder for each point under `out`, and a table and a report of them all."""
     points = grid_points(plan.grid)
-    settings, games = [plan.settings_at(point) for point in points], []
+    settings, checked = [plan.settings_at(point) for point in points], []
     for number, (point, each) in enumerate(zip(points, settings, strict=True), start=1):
         with located(f"run {number} ({format_cell(point)})" if point else "the run"):
-            games.append(checked_game(each, compute))
-    folder = open_folder(out, "sweep", "sweep", plan, resume)
-    runs = [start_run(each, folder / f"run-{k:03}", resume) for k, each in enumerate(settings, start=1)]
-    complete(list(zip(runs, games, strict=True)), compute)
+            checked.append(check_run(each, compute))
+    games = [each.game for each in checked]
+    with working_in(out, "sweep", "sweep", plan, resume, all_inputs(checked)) as folder:
+        runs = [
+            start_run(each, folder / f"run-{k + 1:03}", resume, checked[k].inputs)
+            for k, each in enumerate(settings)
+        ]
+        complete(list(zip(runs, games, strict=True)), compute)
+        return _write_results(plan, folder, runs, games)
 
+
+def _write_results(plan: Sweep, folder: Path, runs: list[Run], games: Sequence[Game[Any]]) -> SweepResult:
     tables = []
-    for point, run, game in zip(points, runs, games, strict=True):
+    for point, run, game in zip(grid_points(plan.grid), runs, games, strict=True):
         seat = None if run.settings.seat is None else game.players[game.seat(run.settings.seat)].name
         labels = {
             key: str(value) if isinstance(value, list | dict) else value for key, value in point.items()

@@ -1,7 +1,7 @@
 """A job trains and scores some seeds of a run. It carries all that it needs, so any machine can do it."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -54,6 +54,9 @@ class Outcome(NamedTuple):
     seconds: Floats  # of training, on the wall and in the processor
     unsaved: Snapshot | None  # from a worker that cannot reach the store
     toured: Toured | None = None  # of a stored run's first seed
+
+
+Finished = Generator[tuple[int, Outcome], None, None]  # each job's index and outcome, as it ends
 
 
 def seed_batches(settings: RunSettings) -> Sequence[range]:

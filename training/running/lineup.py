@@ -31,6 +31,13 @@ DEEP_AGENTS = {
 }
 
 
+def needs_continuous(name: str) -> bool:
+    """Known here for the deep learners, so that a game is made and sizes are checked before torch loads."""
+    if name in DEEP_AGENTS:
+        return name in ("sac", "td3")
+    return bool(getattr(agent_class(name), "continuous", None))
+
+
 def is_import_path(name: str) -> bool:
     """Whether `name` is meant as `package.module:Class`, so that using it runs someone's code."""
     return ":" in name

@@ -13,17 +13,19 @@ import numpy as np
 import pandas as pd
 
 from ...base.errors import located
+from ...base.inputs import Digests, changed
 from ...base.progress import track
-from ...base.validation import InputError
+from ...base.validation import InputError, listed
 from ...envs import Game
+from ...envs.core.footprint import check_batch
 from ..storing.checkpoints import unpack
-from ..storing.events import require_tensorboard
-from ..storing.manifests import Out, open_folder, read_manifest
+from ..storing.manifests import Out, open_folder, read_manifest, working_in
 from ..storing.results import Curves, market_table, player_table, summary_table
 from ..storing.run_folder import REPORT, RunFolder, store_of, write_tables
+from .checks import check_run, warn_if_untrained
+from .inputs import game_and_inputs
 from .jobs import Job, Outcome, score_seeds, seed_batches
 from .lineup import is_import_path
-from .records import record_count
 from .report import imbalance_warnings, write_run_report
 from .seating import seat_agents
 from .settings import RunSettings, scorer_of
@@ -49,9 +51,10 @@ def run(
     settings: RunSettings, out: Out = None, *, resume: bool = False, compute: Compute | None = None
 ) -> Run:
     """Train, and write the new folder `out`. With `resume`, go on with the same run if `out` holds it."""
-    game = checked_game(settings, compute)
-    started = start_run(settings, out, resume)
-    complete([(started, game)], compute)
+    game, inputs = check_run(settings, compute)
+    with working_in(out, _name(settings), "run", settings, resume, inputs, **_facts(settings)) as folder:
+        started = Run(folder, settings)
+        complete([(started, game)], compute)
     return started
 
 
@@ -88,11 +91,18 @@ def evaluate(
         options={**saved.options, **(options or {})},
         episodes=saved.episodes if episodes is None else episodes,
     )
-    game, tables = settings.make_game(), []
+    (game, inputs), tables = game_and_inputs(settings), []
+    if edited := changed(read_manifest(loaded.folder, "run")["inputs"], inputs, may_move=not options):
+        warnings.warn(
+            f"{listed(edited)} changed after the run in {folder} began, so these scores are for a market "
+            "that it was not trained in",
+            stacklevel=2,
+        )
     scorer = scorer_of(settings, game)
+    check_batch(game, scorer.episodes, name="episodes")
     for seeds in seed_batches(saved):
         store, identity = store_of(Path(folder), seeds), Job(saved, game, seeds).identity
-        if options:
+        if options or edited:
             del identity["game"]
         with located(store.checkpoint):
             if (checkpoint := store.read()) is None:
@@ -100,6 +110,7 @@ def evaluate(
             arrays, seating = unpack(checkpoint, identity), seat_agents(settings, game, seeds)
             load_agents(seating, arrays)
         tables.append(score_seeds(scorer, seating, seeds))
+    warn_if_untrained(saved, seating)
     if not loaded.finished:
         warnings.warn(f"{folder} is not finished, so these score its latest checkpoints", stacklevel=2)
     return pd.concat(tables, ignore_index=True), scorer.definition
@@ -107,17 +118,21 @@ def evaluate(
 
 def checked_game(settings: RunSettings, compute: Compute | None = None) -> Game[Any]:
     """The run's game. Bad settings fail here, before any folder is made."""
-    if compute and compute.tensorboard:
-        require_tensorboard()
-    game = settings.make_game()
-    record_count(settings, game)
-    seat_agents(settings, game, seed_batches(settings)[0]).step()
-    return game
+    return check_run(settings, compute).game
 
 
-def start_run(settings: RunSettings, out: Out, resume: bool) -> Run:
-    name = f"{settings.env}-{settings.agent.rpartition(':')[2]}"
-    return Run(open_folder(out, name, "run", settings, resume, seeds=list(settings.seed_list)), settings)
+def start_run(settings: RunSettings, out: Out, resume: bool, inputs: Digests | None = None) -> Run:
+    """Open the folder of a run inside that of a sweep or benchmark, whose lock covers it."""
+    folder = open_folder(out, _name(settings), "run", settings, resume, inputs, **_facts(settings))
+    return Run(folder, settings)
+
+
+def _name(settings: RunSettings) -> str:
+    return f"{settings.env}-{settings.agent.rpartition(':')[2]}"
+
+
+def _facts(settings: RunSettings) -> dict[str, Any]:
+    return {"seeds": list(settings.seed_list)}
 
 
 def complete(runs: Sequence[tuple[Run, Game[Any]]], compute: Compute | None) -> None:

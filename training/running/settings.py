@@ -8,7 +8,7 @@ from ...base.validation import InputError, record
 from ...envs import Game, make_game
 from ...envs.core.simulation import MOST_RUNS
 from ..scoring import Scorer
-from .lineup import agent_class
+from .lineup import agent_class, needs_continuous
 
 _USUAL_RECORDS = 1000
 
@@ -66,7 +66,7 @@ class RunSettings:
 
     def make_game(self) -> Game[Any]:
         """An agent that needs continuous actions gets them, unless the options say otherwise."""
-        needed = {"continuous": True} if getattr(agent_class(self.agent), "continuous", None) else {}
+        needed = {"continuous": True} if needs_continuous(self.agent) else {}
         return make_game(self.env, **(needed | self.options))
 
     def _in_rounds(self, name: str, steps: int) -> int:

@@ -2,25 +2,22 @@
 
 import multiprocessing
 import os
+import sys
 import threading
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
-from importlib.metadata import version
-from itertools import islice
 from multiprocessing.connection import Connection
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
-from ...base.validation import InputError, NonNegative, record
-from .jobs import Job, Outcome, work_here, work_remotely
+from ...base.validation import NonNegative, record
+from .cluster import on_cluster
+from .jobs import Finished, Job, work_here
 
-Finished = Generator[tuple[int, Outcome], None, None]  # each job's index and outcome, as it ends
-
-_CONNECT_SECONDS = 10
-_JOBS_IN_FLIGHT = 1024  # bounds the checkpoints that a cluster holds
+_MOST_ON_WINDOWS = 61  # in one process pool
 
 
 @record
@@ -40,8 +37,10 @@ class Compute:
 
 def finish(jobs: Sequence[Job], compute: Compute) -> Finished:
     if compute.scheduler is not None:
-        return _on_cluster(jobs, compute.scheduler)
+        return on_cluster(jobs, compute.scheduler)
     workers = min(compute.workers or _cores(), len(jobs))
+    if sys.platform == "win32":
+        workers = min(workers, _MOST_ON_WINDOWS)
     if workers > 1:
         return _on_cores(jobs, workers, compute.checkpoint_seconds)
     return ((index, work_here(job, compute.checkpoint_seconds)) for index, job in enumerate(jobs))
@@ -60,7 +59,7 @@ def _on_cores(jobs: Sequence[Job], workers: int, checkpoint_seconds: float) -> F
             for future in as_completed(futures):
                 yield futures.pop(future), future.result()
         except BrokenProcessPool:
-            raise OSError("a worker process died, perhaps for want of memory; --resume goes on") from None
+            raise OSError("a worker process died, perhaps for want of memory") from None
         except BaseException:
             held.close()
             raise
@@ -75,44 +74,3 @@ def _end_with_parent(lifeline: Connection) -> None:
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
-
-
-def _on_cluster(jobs: Sequence[Job], address: str) -> Finished:
-    try:
-        import distributed
-    except ModuleNotFoundError:
-        raise InputError(
-            '--scheduler needs the "cluster" extra; in a clone of gridbid, run: pip install ".[cluster]"'
-        ) from None
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    waiting, indices, own_version = enumerate(jobs), {}, version("gridbid")
-    with client:
-        running = distributed.as_completed(loop=client.loop)
-
-        def submit(count: int) -> None:
-            for index, job in islice(waiting, count):
-                future = client.submit(_work_on_cluster, job, job.checkpoint(), own_version, pure=False)
-                indices[future.key] = index
-                running.add(future)
-
-        submit(_JOBS_IN_FLIGHT)
-        for future in running:
-            try:
-                outcome: Any = future.result()  # if its worker has died meanwhile, Dask computes it again
-            except (distributed.KilledWorker, distributed.CancelledError) as error:
-                raise OSError(f"the cluster lost a job ({error}); --resume goes on") from None
-            index = indices.pop(future.key)
-            future.release()
-            if store := jobs[index].store:
-                store.write(outcome.unsaved)
-            submit(1)
-            yield index, outcome._replace(unsaved=None)
-
-
-def _work_on_cluster(job: Job, checkpoint: bytes | None, wanted_version: str) -> Outcome:
-    if version("gridbid") != wanted_version:
-        raise InputError(f"a Dask worker has gridbid {version('gridbid')}, and this is {wanted_version}")
-    return work_remotely(job, checkpoint)

@@ -15,7 +15,7 @@ from ...agents.agent import Array
 from ...base.json_values import first_difference
 from ...base.toml import check_format
 from ...base.validation import InputError
-from ...base.writing import replacing
+from ...base.writing import replacing, writing
 from .events import Scalars, write_events
 
 CHECKPOINT_FORMAT = 1
@@ -41,11 +41,13 @@ class Store:
         return self.checkpoint.read_bytes() if self.checkpoint.exists() else None
 
     def write(self, snapshot: Snapshot) -> None:
-        self.checkpoint.parent.mkdir(exist_ok=True)
+        with writing(self.checkpoint):
+            self.checkpoint.parent.mkdir(exist_ok=True)
         with replacing(self.checkpoint) as temporary:
             temporary.write_bytes(snapshot.checkpoint)
         if self.logs:
-            write_events(self.logs, snapshot.scalars)
+            with writing(self.logs):
+                write_events(self.logs, snapshot.scalars)
 
 
 def pack(identity: Mapping[str, Any], arrays: Arrays) -> bytes:

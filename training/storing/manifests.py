@@ -3,12 +3,16 @@
 import json
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from ...base.errors import located
+from ...base.inputs import Digests, check_unchanged
 from ...base.json_values import as_json, first_difference
+from ...base.locks import locked
 from ...base.text import read_text
 from ...base.toml import check_format
 from ...base.validation import InputError
@@ -19,16 +23,36 @@ FOLDER_FORMAT = 1
 Out = str | os.PathLike[str] | None
 
 
-def open_folder(out: Out, name: str, kind: str, settings: Any, resume: bool, **facts: Any) -> Path:
-    """Start a folder with its manifest `<kind>.json`, or with `resume` check the one that it has."""
+@contextmanager
+def working_in(
+    out: Out, name: str, kind: str, settings: Any, resume: bool, inputs: Digests, **facts: Any
+) -> Iterator[Path]:
+    """As `open_folder`, and keep other processes out of the folder until the work inside has ended."""
     if resume and out is None:
         raise InputError("--resume needs --out, the folder of the work to go on with")
+    folder = Path(out) if out is not None and Path(out, f"{kind}.json").exists() else fresh_folder(out, name)
+    with locked(folder):
+        open_folder(folder, name, kind, settings, resume, inputs, **facts)
+        try:
+            yield folder
+        except (OSError, MemoryError, KeyboardInterrupt) as error:
+            error.add_note(
+                f'What was saved is kept. To go on, repeat the command with --out "{folder}" --resume'
+            )
+            raise
+
+
+def open_folder(
+    out: Out, name: str, kind: str, settings: Any, resume: bool, inputs: Digests | None = None, **facts: Any
+) -> Path:
+    """Start a folder with its manifest `<kind>.json`, or with `resume` check the one that it has."""
     if out is not None and Path(out, f"{kind}.json").exists():
         if not resume:
             raise InputError(f"{out} already holds a {kind}; choose another folder, or go on with --resume")
         saved = read_manifest(Path(out), kind)
         if difference := first_difference(saved["settings"], as_json(settings)):
             raise InputError(f"{out} holds another {kind}, so this one cannot resume: {difference}")
+        check_unchanged(saved["inputs"], inputs or {}, out)
         if saved.get("gridbid") != version("gridbid"):
             warnings.warn(
                 f"{out} was begun by another version of gridbid, so results may shift", stacklevel=2
@@ -36,7 +60,9 @@ def open_folder(out: Out, name: str, kind: str, settings: Any, resume: bool, **f
         return Path(out)
     folder = fresh_folder(out, name)
     manifest = {"format": FOLDER_FORMAT, "gridbid": version("gridbid"), "settings": as_json(settings)}
-    write_text(folder / f"{kind}.json", json.dumps(manifest | facts, indent=2) + "\n")
+    write_text(
+        folder / f"{kind}.json", json.dumps(manifest | {"inputs": inputs or {}} | facts, indent=2) + "\n"
+    )
     return folder
 
 
@@ -55,4 +81,6 @@ def read_manifest(folder: Path, kind: str) -> dict[str, Any]:
         check_format(manifest["format"], FOLDER_FORMAT)
         if not isinstance(manifest.get("settings"), dict):
             raise InputError("the settings are missing")
+        if not isinstance(manifest.setdefault("inputs", {}), dict):  # the first release kept none
+            raise InputError("inputs should give a digest for each file")
     return manifest

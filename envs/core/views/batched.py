@@ -7,8 +7,11 @@ from gymnasium.spaces import Box, MultiDiscrete
 from gymnasium.vector.utils import batch_space
 
 from ....base.arrays import Flags, Floats
+from ....base.validation import InputError
+from ..footprint import check_batch
 from ..game import Game, Observations
 from ..simulation import Seed, Simulation
+from .partial_resets import take_mask
 from .rendering import METADATA, checked_mode, render
 
 
@@ -33,6 +36,7 @@ class BatchedMarket:
             else Box(-1.0, 1.0, (len(spaces), *spaces[0].shape), np.float32)
         )
         self.single_observation_space = Box(-1.0, 1.0, (len(spaces), game.observation_size), np.float32)
+        check_batch(game, num_envs, self.single_observation_space)
         self.action_space = batch_space(self.single_action_space, num_envs)
         self.observation_space = batch_space(self.single_observation_space, num_envs)
 
@@ -40,13 +44,20 @@ class BatchedMarket:
         self, seed: Seed = None, options: dict[str, Any] | None = None
     ) -> tuple[Observations, dict[str, Any]]:
         """Run `i` gets `seed + i`, or `seed[i]`, and then equals a single environment with that seed."""
-        return self.simulation.reset(seed, options), self.simulation.empty_info()
+        mask, rest = take_mask(options, self.num_envs)
+        if mask.any() and not mask.all():
+            raise InputError(
+                "the runs of vector_env end together, so reset_mask must choose all or none; "
+                "gymnasium.make_vec can reset some"
+            )
+        observation = self.simulation.reset(seed, rest) if mask.all() else self.simulation.observe()
+        return observation, self.simulation.empty_info()
 
     def step(self, actions: Any) -> tuple[Observations, Floats, Flags, Flags, dict[str, Any]]:
         observation, reward, terminated, truncated, info = self.simulation.step(actions)
         extra: dict[str, Any] = {}
         if terminated or truncated:
-            extra["final_obs"], observation = observation, self.simulation.reset()
+            extra["final_obs"], observation = observation, self.simulation.next_episode()
         return (
             observation,
             reward,

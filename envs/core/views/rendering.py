@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ....base.streams import printable
 from ....base.validation import check_known
 from ..simulation import Simulation
 
@@ -24,7 +25,7 @@ def render(simulation: Simulation, mode: str | None) -> Any:
     if mode == "rgb_array":
         return _picture(simulation)
     if mode == "human":
-        return print(_text(simulation))
+        return print(printable(_text(simulation)))
     return _text(simulation)
 
 

@@ -1,5 +1,6 @@
 """The Gymnasium views: one seat against opponents, in one run or in many."""
 
+from collections.abc import Callable, Sequence
 from copy import deepcopy
 from typing import Any
 
@@ -8,9 +9,12 @@ import numpy as np
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
+from ....base.arrays import Flags, Floats, Ints
+from ..footprint import check_batch
 from ..game import Game, Info, Observations, own_info
 from ..match import Match, seat_opponents
 from ..simulation import Seed, Simulation
+from .partial_resets import Cohort, gathered, reset_some, take_mask
 from .rendering import METADATA, checked_mode, render
 
 
@@ -71,6 +75,8 @@ class SeatVectorEnv(_OneSeat, VectorEnv[Any, Any, Any]):
 
     metadata = {**METADATA, "autoreset_mode": AutoresetMode.NEXT_STEP}  # noqa: RUF012
 
+    _cohorts: Sequence[Cohort] = ()  # after a partial reset, these take the place of `match`
+
     def __init__(
         self,
         game: Game[Any],
@@ -84,34 +90,62 @@ class SeatVectorEnv(_OneSeat, VectorEnv[Any, Any, Any]):
         self.num_envs, self.render_mode = num_envs, checked_mode(render_mode)
         self.single_observation_space = deepcopy(game.observation_space)
         self.single_action_space = deepcopy(game.players[self.seat].action_space)
+        check_batch(game, num_envs, self.single_observation_space)
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         self.action_space = batch_space(self.single_action_space, num_envs)
 
     def reset(
         self, *, seed: Seed = None, options: dict[str, Any] | None = None
     ) -> tuple[Observations, dict[str, Any]]:
-        return self.match.reset(seed, options)[:, self.seat].copy(), self._masked(
-            self.simulation.empty_info()
-        )
+        """With `options["reset_mask"]`, only those runs begin again."""
+        mask, rest = take_mask(options, self.num_envs)
+        if mask.all() and (seed is not None or not self._cohorts):
+            self.match.reset(seed, rest)
+            self._cohorts = ()
+        elif mask.any():
+            whole = [Cohort(np.arange(self.num_envs), self.match)]
+            self._cohorts = reset_some(self._cohorts or whole, mask, seed, rest)
+            self.simulation.state, self.simulation.over = None, True  # it no longer speaks for the batch
+        observation, info = self._in_each_cohort(lambda match, _: self._beginning(match))
+        return observation, self._masked(info, mask)
 
     def step(self, actions: Any) -> tuple[Any, Any, Any, Any, dict[str, Any]]:
-        runs = self.num_envs
-        if self.simulation.over and self.simulation.state is not None:
-            observation, info = self.reset()
-            return observation, np.zeros(runs), np.zeros(runs, bool), np.zeros(runs, bool), info
-        step = self.match.step({self.seat: actions})
-        flags = np.full(runs, step.terminated), np.full(runs, step.truncated)
-        return (
-            step.observation[:, self.seat].copy(),
-            step.reward[:, self.seat].copy(),
-            *flags,
-            self._masked(step.info),
+        if self._cohorts:  # a bad action must be found before any cohort moves
+            actions = self.simulation.check.of_one(self.seat, actions, (self.num_envs,))
+        observation, reward, terminated, truncated, info = self._in_each_cohort(
+            lambda match, rows: self._step(match, actions if rows is None else actions[rows])
         )
+        return observation, reward, terminated, truncated, self._masked(info, np.ones(self.num_envs, bool))
 
     def render(self) -> Any:
         """The first run only."""
-        return (render(self.simulation, self.render_mode),)
+        first = next((match for rows, match in self._cohorts if rows[0] == 0), self.match)
+        return (render(first.simulation, self.render_mode),)
 
-    def _masked(self, info: Info) -> dict[str, Any]:
+    def _in_each_cohort(self, result_of: Callable[[Match, Ints | None], Any]) -> Any:
+        if not self._cohorts:
+            return result_of(self.match, None)
+        return gathered(self._cohorts, lambda cohort: result_of(cohort.match, cohort.rows))
+
+    def _beginning(self, match: Match) -> tuple[Observations, Info]:
+        simulation = match.simulation
+        return simulation.observe()[:, self.seat].copy(), own_info(simulation.empty_info(), self.seat)
+
+    def _step(self, match: Match, actions: Any) -> tuple[Observations, Floats, Flags, Flags, Info]:
+        runs = match.simulation.runs
+        if match.simulation.over and match.simulation.state is not None:
+            match.next_episode()
+            observation, info = self._beginning(match)
+            return observation, np.zeros(runs), np.zeros(runs, bool), np.zeros(runs, bool), info
+        step = match.step({self.seat: actions})
+        return (
+            step.observation[:, self.seat].copy(),
+            step.reward[:, self.seat].copy(),
+            np.full(runs, step.terminated),
+            np.full(runs, step.truncated),
+            own_info(step.info, self.seat),
+        )
+
+    def _masked(self, info: Info, present: Flags) -> dict[str, Any]:
         """Gymnasium pairs each key with `_key`, which says in which runs it is present."""
-        return own_info(info, self.seat) | {f"_{key}": np.ones(self.num_envs, bool) for key in info}
+        return info | {f"_{key}": present.copy() for key in info}

@@ -2,7 +2,6 @@ import dataclasses
 import io
 import json
 import shutil
-import signal
 import subprocess
 import sys
 import time
@@ -74,7 +73,7 @@ def test_a_killed_run_resumes_to_exactly_the_uninterrupted_one(tmp_path):
     with subprocess.Popen([*command, "--out", killed]) as process:
         while process.poll() is None and not (checkpoint.exists() and np.load(checkpoint)["clock"][0]):
             time.sleep(0.005)
-        process.send_signal(signal.SIGKILL)
+        process.kill()
     assert 70 <= np.load(checkpoint)["records/rounds"] < 5000
     with pytest.raises(InputError, match="not finished"):
         _ = load_run(killed).players
@@ -176,6 +175,7 @@ def test_names_in_a_case_stay_text_and_a_changed_case_is_noticed(tmp_path):
     assert "&lt;script&gt;" in page
     assert "<script" not in page
     case.write_text(text.replace("520", "400"))
+    edit_manifest(result.folder, lambda manifest: manifest.pop("inputs"))  # as the first release wrote it
     with pytest.raises(InputError, match="another run: the reward scale of genco_2"):
         evaluate(result.folder)
 
