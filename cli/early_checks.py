@@ -10,6 +10,7 @@ from ..base.inputs import check_unchanged, recording
 from ..base.limits import check_deep_learners, check_steps
 from ..base.locks import locked
 from ..base.text import read_bytes, read_text
+from ..base.toml import read_toml
 from .flags import Work
 
 
@@ -20,6 +21,18 @@ def check_sizes(steps: int, learners: Iterable[tuple[str, Mapping[str, Any]]]) -
         if ":" not in name:  # a class of the user's may mean something else by the same words
             with located(f"agent {name}"):
                 check_deep_learners(settings)
+
+
+def check_experiment(file: Path) -> None:
+    """The sizes that an experiment file gives to all of its runs."""
+    fields = read_toml(file) if file.is_file() else {}  # a pipe can be read only once
+    if isinstance(grid := fields.get("grid", {}), dict):
+        varied = {key.partition(".")[0] for key in grid}
+        fixed = {key: value for key, value in fields.items() if key not in varied}
+        steps, agent, settings = fixed.get("steps"), fixed.get("agent"), fixed.get("agent_settings")
+        learners = [(agent, settings)] if isinstance(agent, str) and isinstance(settings, dict) else []
+        with located(file):
+            check_sizes(steps if isinstance(steps, int) else 1, learners)
 
 
 def check_resumable(work: Work | None, kind: str) -> None:

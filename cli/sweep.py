@@ -13,8 +13,9 @@ def sweep(file: Path, /, *, work: Work | None = None) -> None:
     file
         A TOML file, such as examples/sweep.toml. Any package.module:Class that it names is imported.
     """
-    from .early_checks import check_resumable
+    from .early_checks import check_experiment, check_resumable
 
+    check_experiment(file)
     check_resumable(work, "sweep")
 
     from .. import training

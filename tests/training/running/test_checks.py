@@ -47,14 +47,18 @@ def test_sizes_are_refused_with_the_estimate(flags, message, tmp_path, monkeypat
     assert not list(tmp_path.iterdir())
 
 
-def test_the_worst_sizes_are_refused_before_training_or_torch_is_imported():
+def test_the_worst_sizes_are_refused_before_training_or_torch_is_imported(write):
     code = (
         "import sys; sys.modules.update(torch=None, pandas=None); from gridbid.cli import main; "
-        "print([main(['run', 'day_ahead_v0', '--agent', 'dqn', flag]) for flag in sys.argv[1:]])"
+        "print([main(command.split()) for command in sys.argv[1:]])"
     )
-    flags = ["--steps=1000000000000", "--set=memory=1000000000000", "--set=layers=[100000,100000]"]
-    done = subprocess.run([sys.executable, "-c", code, *flags], capture_output=True, text=True)
-    assert (done.stdout, done.stderr.count("the limit")) == ("[2, 2, 2]\n", 3)
+    plan = write("plan.toml", "format = 1\nenv = 'day_ahead_v0'\nsteps = 1_000_000_000_000")
+    sizes = ["--steps=1000000000000", "--set=memory=1000000000000", "--set=layers=[100000,100000]"]
+    commands = [*(f"run day_ahead_v0 --agent dqn {size}" for size in sizes), "sweep plan.toml"]
+    done = subprocess.run(
+        [sys.executable, "-c", code, *commands], cwd=plan.parent, capture_output=True, text=True
+    )
+    assert (done.stdout, done.stderr.count("the limit")) == ("[2, 2, 2, 2]\n", 4)
 
 
 def test_python_callers_are_refused_too(tmp_path):
