@@ -14,6 +14,7 @@ from ..market.case import by_period, column
 from ..market.demand_response.net_benefit import Payment, deduction
 from ..market.investment.capacity import Interruptible, Year, YearMarket
 from ..market.investment.expansion import HOURS_A_YEAR
+from ..market.ledger import money_labels
 from .core.chance import Chance
 from .core.game import (
     Actions,
@@ -59,6 +60,8 @@ class Options(ProfileOptions, CaseOptions):
         retirement: The share of capacity that retires each year.
         lead_time: Years before an order runs.
         capacity_cost: $/MW a year, for all generators or for each. By default each breaks even in year 0.
+        scarcity_price: The price in a shortage, and the most that any LMP can be, in $/MWh. By default the
+            case's value of lost load, at which `welfare` counts shortage whatever this is.
         payment: What demand response is paid: "full-lmp", "lmp-minus-retail" or "none".
         retail_rate: In $/MWh.
         interruptible_load: MW in year 0. It grows with load.
@@ -79,6 +82,7 @@ class Options(ProfileOptions, CaseOptions):
     retirement: Share = 0.1
     lead_time: Annotated[int, Field(ge=0, le=50)] = 0
     capacity_cost: CapacityCost = None
+    scarcity_price: Positive | None = None
     payment: Literal["none", Payment] = "full-lmp"
     retail_rate: NonNegative = 30.0
     interruptible_load: Megawatts = 300.0
@@ -116,12 +120,13 @@ class CapacityInvestment(Game[State]):
     market_info: ClassVar = {
         "mean_lmp": "Load-weighted LMP ($/MWh)",
         "welfare": "Welfare, less the value of load ($/year)",
-        "load_payment": "Paid by load ($/year)",
         "threshold": "Net-benefit threshold ($/MWh)",
         "curtailed": "Demand response (MWh/year)",
         "shed": "Load shed (MWh/year)",
         "spill": "Energy spilled (MWh/year)",
         "fallbacks": "Hours cleared by HiGHS (per year)",
+        **money_labels("year"),
+        "response_payment": "Paid for demand response ($/year)",
     }
     scripts = ("truthful", "rule-of-thumb")
     observation_size = 8
@@ -141,8 +146,15 @@ class CapacityInvestment(Game[State]):
         self._initial = column(case.generators, "capacity")
         if not ((sample.load > 0).any() and (self._initial > 0).any()):
             raise InputError(f"case {case.name!r} needs some load and some capacity")
-        self.market = YearMarket(case, sample, _interruptible(options), options.solver)
-        before = YearMarket(case, sample, None, options.solver)
+        if options.scarcity_price and options.scarcity_price > case.value_of_lost_load:
+            raise InputError(
+                f"scarcity_price is {options.scarcity_price:g}, but load is worth only "
+                f"{case.value_of_lost_load:g}: the value_of_lost_load of case {case.name!r}"
+            )
+        self.market, before = (
+            YearMarket(case, sample, response, options.solver, options.scarcity_price)
+            for response in (_interruptible(options), None)
+        )
         self.year_zero = before.clear(self._initial[None], np.ones(1))
         self.capacity_cost = self._capacity_cost()
         firms = self.firms = Owners(case, options.strategic, calendar.ever_available())
@@ -179,7 +191,8 @@ class CapacityInvestment(Game[State]):
 
     def _reward_scales(self) -> Floats:
         """Scarcity pays far more than anything else: the scale is a tenth of the year at its price."""
-        return np.maximum(0.1 * HOURS_A_YEAR * abs(self.case.value_of_lost_load) * self._size, self._charge)
+        price = self.options.scarcity_price or abs(self.case.value_of_lost_load)
+        return np.maximum(0.1 * HOURS_A_YEAR * price * self._size, self._charge)
 
     def reset(self, chance: Chance) -> State:
         capacity = self._initial[None]
@@ -204,12 +217,13 @@ class CapacityInvestment(Game[State]):
             "energy": following.energy.copy(),
             "mean_lmp": year.price.copy(),
             "welfare": -year.cost - charge.sum(axis=1),
-            "load_payment": year.payment,
             "threshold": year.threshold.copy(),
             "curtailed": year.curtailed,
             "shed": year.shed,
             "spill": year.spill,
             "fallbacks": year.fallbacks,
+            **year.money._asdict(),
+            "response_payment": year.response_payment,
         }
         return Transition(following, following.earnings - total(charge), info)
 
@@ -249,7 +263,10 @@ class CapacityInvestment(Game[State]):
     def explain(self, key: str) -> str | None:
         if key == "spill":
             return "fixed injections exceed what load and lines can take"
-        return "firms let capacity fall below peak load, since scarcity pays them the value of lost load"
+        cause = "firms let capacity fall below peak load, since scarcity pays them"
+        if self.options.scarcity_price:
+            return f"{cause} {self.options.scarcity_price:g} $/MWh"
+        return f"{cause} the value of lost load; set scarcity_price to pay less"
 
     def describe(self, state: State) -> str:
         threshold = f"{state.threshold[0]:.2f} $/MWh" if state.threshold[0] else "none"

@@ -13,6 +13,7 @@ from ..market.auction import NO_BUSES, NO_CURVES, Auction, Outcome, Solver, stac
 from ..market.case import mean_day
 from ..market.imbalance import CONGESTED
 from ..market.kernel.model import LINEAR, QUADRATIC
+from ..market.ledger import Ledger, money_labels
 from ..market.orders import bid_lines, demand_curves, dispatch_of, marginal_cost, true_bids
 from ..market.year import Date
 from .core.chance import Chance
@@ -81,6 +82,7 @@ class DayAhead(Game[State]):
         "shed": "Load shed (MWh/day)",
         "spill": "Energy spilled (MWh/day)",
         "fallbacks": "Hours cleared by HiGHS (per day)",
+        **money_labels(),
     }
     only_shown = ("dispatch",)
 
@@ -99,6 +101,7 @@ class DayAhead(Game[State]):
         self._auction = Auction(
             case, self.firms.supply_bus, case.lse_bus if elastic else NO_BUSES, case.lse_bus, options.solver
         )
+        self._ledger = Ledger(case, self.firms.supply_bus, case.lse_bus if elastic else NO_BUSES)
         self.observation_size = (3 + self.calendar.shows_net_load) * self.calendar.periods
         if self.calendar.shows_net_load:
             self.state_bins = net_load_bins(self.calendar, first=3 * self.calendar.periods)
@@ -129,6 +132,7 @@ class DayAhead(Game[State]):
         welfare = -accounts.cost
         if imbalanced:
             welfare -= self.case.imbalance_cost(shed, spill)
+            self.firms.rule.alarm.check(supply, shed)
         if demand.shape[3]:
             bought = -outcome.quantity[..., supply.shape[3] : supply.shape[3] + demand.shape[3]]
             welfare += ((demand[:, :, LINEAR] - demand[:, :, QUADRATIC] * bought) * bought).sum(axis=(1, 2))
@@ -140,6 +144,7 @@ class DayAhead(Game[State]):
             "shed": shed,
             "spill": spill,
             "fallbacks": outcome.fallbacks.astype(np.float64),
+            **self._ledger.money(outcome, load)._asdict(),
         }
         cleared = Yesterday(accounts.price, accounts.output, outcome.lmp, outcome.flow, dispatch)
         return Transition(State(self.calendar.after(day, chance), cleared), accounts.earnings, info)

@@ -7,16 +7,18 @@ import numpy as np
 from gymnasium.spaces import Discrete
 from pydantic import Field
 
-from ..base.arrays import Floats, Ints
+from ..base.arrays import Floats, Ints, by_run
 from ..base.validation import Finite, InputError, NonNegative, Several, Share, record
 from ..market import Case, load_case
 from ..market.auction import Solver
 from ..market.case import Bus, mean_day
 from ..market.demand_response import Adjustment, baseline_rule, net_benefit_threshold
 from ..market.demand_response.net_benefit import Payment, deduction
-from ..market.demand_response.programme import ReductionMarket, respond
+from ..market.demand_response.programme import Consumption, ReductionMarket, respond
+from ..market.demand_response.recent import MaxAge, within_age
 from ..market.demand_response.rules import AdjustmentKind, BaselineRule, remembering
 from ..market.imbalance import CONGESTED
+from ..market.ledger import money_labels
 from ..market.year import Date
 from .core.chance import Chance
 from .core.game import (
@@ -58,6 +60,10 @@ class Options(LoadOptions, CaseOptions):
         providers: One bus for each provider. By default those of the three largest LSEs.
         rule: The baseline rule, by name or as an object.
         bip: The baseline integrity price of a rolling rule, in $/MWh.
+        max_age: A baseline uses no day older than this, counting days of its own type. If too few of them are
+            free of events, event days are used. By default there is no limit.
+        consumption: A provider that is called consumes its baseline less its reduction, as in the "paper", or
+            the "least" of that and its true load.
         adjustment: A same-day adjustment: "additive", "scaled" or an `Adjustment`.
         payment: What a reduction is paid: "full-lmp" or "lmp-minus-retail".
         threshold: The least offer price in $/MWh. By default, from the net-benefit test.
@@ -75,6 +81,8 @@ class Options(LoadOptions, CaseOptions):
     providers: Annotated[Several[Bus], Field(min_length=1)] | None = None
     rule: str | BaselineRule = "90-10"
     bip: Finite | None = None
+    max_age: MaxAge | None = None
+    consumption: Consumption = "paper"
     adjustment: AdjustmentKind | Adjustment | None = None
     payment: Payment = "full-lmp"
     threshold: Annotated[float, Field(ge=-1e6, le=1e6)] | None = None
@@ -117,6 +125,9 @@ class DemandResponse(Game[State]):
         "shed": "Load shed (MWh/day)",
         "spill": "Energy spilled (MWh/day)",
         "fallbacks": "Hours cleared by HiGHS (per day)",
+        **money_labels(),
+        "response_payment": "Paid for reductions ($/day)",
+        "unpaid": "Energy that was delivered but not billed ($/day)",
     }
     scripts = ("truthful", "selective", "abstain")
     discount = 0.9
@@ -129,7 +140,7 @@ class DemandResponse(Game[State]):
         periods = self.calendar.periods
         buses = options.providers or _busiest_buses(case, self.calendar.mean_load[0])
         self.loads = ProviderLoads(options, len(buses), periods)
-        self.rule = baseline_rule(options.rule, options.bip)
+        self.rule = within_age(baseline_rule(options.rule, options.bip), options.max_age)
         chosen = options.adjustment
         self.adjustment = Adjustment(kind=chosen) if isinstance(chosen, str) else chosen
         self.threshold = _threshold(mean_day(case)) if options.threshold is None else options.threshold
@@ -181,21 +192,29 @@ class DemandResponse(Game[State]):
         options, system_day = self.options, state.system_day
         shares = unit_interval(actions) if options.continuous else self._grid[actions]
         offered = shares[..., :1] * state.baseline * self._open
-        called = self._market.clear(
-            offered, self.calendar.load(system_day, chance), self.calendar.available(system_day)
-        )
+        load, available = self.calendar.load(system_day, chance), self.calendar.available(system_day)
+        called = self._market.clear(offered, load, available)
         padding = options.max_overconsumption * shares[..., -1:]
         metered = respond(
-            state.true_load, state.baseline, called.reduction, padding, self._open, self.adjustment
+            state.true_load,
+            state.baseline,
+            called.reduction,
+            padding,
+            self._open,
+            self.adjustment,
+            options.consumption,
         )
         event, reduced = called.reduction > 0, state.true_load - metered.load
         credited, extra = metered.credited.sum(axis=-1), metered.extra.sum(axis=-1)
         forgone = reduced.sum(axis=-1) + extra
-        reward = (called.lmp * metered.credited).sum(axis=-1) - options.curtailment_cost * forgone
-        reward -= deduction(options.payment, options.retail_rate) * credited + options.retail_rate * extra
-        # The auction counted on every cleared MW; what was not really reduced is made up at the LMP.
-        shortfall = (called.lmp * (called.reduction - reduced)).sum(axis=-1)
-        loss = shortfall + (options.curtailment_cost + options.retail_rate) * forgone
+        worth = (called.lmp * metered.credited).sum(axis=-1)
+        deducted = deduction(options.payment, options.retail_rate) * credited
+        reward = worth - options.curtailment_cost * forgone - (deducted + options.retail_rate * extra)
+        # Load that is given up had a value; load above the true one has none.
+        lost_value = (options.curtailment_cost + options.retail_rate) * by_run(np.maximum(reduced, 0))
+        # The auction counted on every cleared MW; generators make up what was not really reduced.
+        money, paid = called.money, by_run(worth - deducted)
+        unpaid = by_run(called.lmp * (called.reduction - reduced))
         info = {
             "baseline": state.baseline[..., self._hours].mean(axis=-1),
             "credited": credited,
@@ -203,10 +222,15 @@ class DemandResponse(Game[State]):
             "overpayment": ((metered.baseline - state.true_load) * event).sum(axis=-1),
             "overconsumption": extra,
             "mean_lmp": called.mean_lmp,
-            "welfare": called.surplus - loss.sum(axis=-1),
+            "welfare": self._market.surplus(reduced, load, available) - lost_value,
             "shed": called.shed,
             "spill": called.spill,
             "fallbacks": called.fallbacks,
+            **money._asdict(),
+            "load_payment": money.load_payment + paid,
+            "generator_revenue": money.generator_revenue + unpaid,
+            "response_payment": paid,
+            "unpaid": unpaid,
         }
         memory, today = state.memory.copy(), self._same_type(state.day)
         memory[today] = self.rule.update(memory[today], metered.load, event, called.lmp)

@@ -14,9 +14,12 @@ from ..market.case import mean_day
 from ..market.commitment.fleet import Orders, UnitStatus, committed
 from ..market.commitment.scheduler import SearchOptions
 from ..market.imbalance import CONGESTED
+from ..market.ledger import money_labels
 from ..market.market_power import ownership
 from ..market.orders import cut_to, supply_buses
 from ..market.two_settlement.markets import MarketDay, Rule, TwoMarkets
+from ..market.two_settlement.tally import Accounts
+from ..market.two_settlement.uplift import UpliftOptions
 from ..market.year import Date
 from .core.chance import Chance
 from .core.game import Actions, Game, Observations, Player, Transition, continuous_actions, strategic_seats
@@ -28,7 +31,7 @@ from .parts.cases import AnyCase, CaseOptions, open_case
 from .parts.firms import Firms, Owners, Strategic, aliases_of, by_name
 from .parts.net_load import with_net_load
 from .parts.offers import OfferOptions, OfferRule
-from .pictures.two_settlement import describe_markets, draw_markets
+from .pictures.two_settlement import Shown, describe_markets, draw_markets
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,7 +43,7 @@ _PRICE_SPREAD = 0.25  # a price this share away from the typical one is observed
 
 
 @record
-class Options(BidOptions, OfferOptions, CalendarOptions, SearchOptions, CaseOptions):
+class Options(BidOptions, UpliftOptions, OfferOptions, CalendarOptions, SearchOptions, CaseOptions):
     """The options of `two_settlement_v0`.
 
     Args:
@@ -71,6 +74,7 @@ class State(NamedTuple):
     day: Day  # the coming one
     units: UnitStatus  # from which it starts
     yesterday: Yesterday
+    accounts: Accounts  # yesterday's
 
     def __getattr__(self, name: str) -> Any:
         return flat_field(self, name)
@@ -95,7 +99,10 @@ class TwoSettlement(Game[State]):
         "spill": "Energy spilled (MWh/day)",
         "fallbacks": "Hours cleared by HiGHS (per day)",
         "gap": "Commitment's optimality gap (share of cost)",
+        **money_labels(),
+        "unpaid": "Uplift that nobody pays ($/day)",
     }
+    only_shown = Accounts._fields
 
     def __init__(self, options: Options) -> None:
         self.options = options
@@ -116,7 +123,7 @@ class TwoSettlement(Game[State]):
         self._true_supply = self.offers.curves(self.offers.truth)
         supply_bus = self.firms.supply_bus if self.firms else supply_buses(case, self._true_supply)
         self.markets = TwoMarkets(
-            case, options.rule, supply_bus, self.bids.bid_bus, self.bids.demand_bus, options
+            case, options.rule, supply_bus, self.bids.bid_bus, self.bids.demand_bus, options, options
         )
         self._lses = np.array(lses, np.int64)
         self._watched = self._watch_list(firms)
@@ -127,7 +134,10 @@ class TwoSettlement(Game[State]):
         shape, fleet = (chance.runs, len(self._hours)), self.markets.fleet
         lmp = np.full((*shape, len(self.case.buses)), self._typical_price)
         on = np.zeros((*shape, fleet.size), np.bool_)
-        return State(self.calendar.begin(chance), fleet.no_history(chance.runs), Yesterday(lmp, lmp, on, on))
+        accounts = Accounts(*np.zeros((len(Accounts._fields), chance.runs, len(self.case.lses) + fleet.size)))
+        return State(
+            self.calendar.begin(chance), fleet.no_history(chance.runs), Yesterday(lmp, lmp, on, on), accounts
+        )
 
     def start_on(self, state: State, dates: Sequence[Date]) -> State:
         return state._replace(day=self.calendar.moved(state.day, dates))
@@ -145,10 +155,11 @@ class TwoSettlement(Game[State]):
         ahead, real, after, accounts, totals = self.play(
             supply, self.bids.share(actions), forecast, load, state.units, delivered
         )
-        reward, traded, energy = map(self._by_player, accounts)
+        self.offers.alarm.check(offered, totals.shed)
+        reward, traded, energy = map(self._by_player, accounts[:3])
         info = {"day_ahead_energy": traded, "energy": energy, "markup": markup, **totals._asdict()}
         cleared = Yesterday(ahead.outcome.lmp, real.outcome.lmp, ahead.on, real.on)
-        return Transition(State(calendar.after(day, chance), after, cleared), reward, info)
+        return Transition(State(calendar.after(day, chance), after, cleared, accounts), reward, info)
 
     def play(
         self,
@@ -194,10 +205,14 @@ class TwoSettlement(Game[State]):
         )
 
     def describe(self, state: State) -> str:
-        return describe_markets(self.case, *mapped(itemgetter(0), state.yesterday))
+        return describe_markets(self.case, self._shown(state))
 
     def draw(self, state: State, figure: "Figure") -> None:
-        draw_markets(figure, self.case, *mapped(itemgetter(0), state.yesterday))
+        draw_markets(figure, self.case, self._shown(state))
+
+    def _shown(self, state: State) -> Shown:
+        first = mapped(itemgetter(0), state)
+        return Shown(*first.yesterday, first.accounts)
 
     def _in_play(self, hourly: Floats) -> Floats:
         return hourly.take(self._hours, axis=1)

@@ -38,7 +38,7 @@ def paths(payment: Any, **options: Any) -> Paths:
         game.market.sample,
     )
     first = np.array([unit.capacity for unit in game.case.generators])
-    payments = np.append(zero.payment, info["load_payment"])
+    payments = np.append(zero.money.load_payment, info["load_payment"])
     consumed = sample.hours @ sample.load.sum(axis=1) - np.append(zero.shed, info["curtailed"] + info["shed"])
     return Paths(
         capacity=np.vstack([first, info["capacity"]]),

@@ -26,6 +26,7 @@ from ...market.orders import (
     with_steps,
 )
 from ..core.game import Actions, continuous_actions, unit_interval
+from .caps import CAP_SHEDS, ShedAlarm, cost_of_range, lowered
 
 _LEAST_RISE = 0.001  # $/MWh between the two ends of a marked-up straight offer, as in AMES
 _MOST_ACTIONS = 10_000
@@ -43,6 +44,7 @@ class OfferOptions:
         withholding_levels: The number of those shares on the grid.
         offer_steps: Offer this many flat blocks instead of a line.
         price_cap: Offers to sell are cut where they cross this price, in $/MWh. LMPs are not capped.
+        offer_cap: Offers to sell above this price are lowered to it, in $/MWh. No capacity is removed.
     """
 
     continuous: bool = False
@@ -52,6 +54,7 @@ class OfferOptions:
     withholding_levels: Annotated[int, Field(ge=2, le=100)] = 3
     offer_steps: Annotated[int, Field(ge=1, le=50)] | None = None
     price_cap: Finite | None = None
+    offer_cap: Annotated[float, Field(ge=-1e6, le=1e6)] | None = None
 
 
 class OfferRule:
@@ -64,6 +67,7 @@ class OfferRule:
         self._markups = options.offer_steps or 2
         self._strategic = np.ones(len(case.generators), bool) if strategic is None else strategic
         self.grid = self._grid()
+        self.alarm = ShedAlarm(options.price_cap, self.truth.capacity > 0)
 
     def action_space(self) -> Discrete | Box:
         if self.options.continuous:
@@ -96,8 +100,8 @@ class OfferRule:
         return blocks if self._strategic.all() else _either(self._strategic, blocks, self.truth)
 
     def curves(self, offers: Offers, available: Floats | None = None) -> Floats:
-        """Offers as curves for the auction, cut at the MW available and where they cross the price cap."""
-        curves = supply_curves(offers)
+        """Offers as curves for the auction, under the caps and cut at the MW available."""
+        curves = self._lowered(offers)
         if self.options.price_cap is not None:
             room, slope = self.options.price_cap - curves[:, :, LINEAR], 2 * curves[:, :, QUADRATIC]
             crossing = np.divide(room, slope, out=np.where(room >= 0, np.inf, -np.inf), where=slope > 0)
@@ -113,6 +117,8 @@ class OfferRule:
             variable_cost(each, offers.capacity) - variable_cost(each, offers.minimum)
             for each in (offers, self.truth)
         )
+        if self.options.offer_cap is not None:
+            offered = cost_of_range(self._lowered(offers), len(self._strategic))
         return np.divide(offered - true, np.abs(offered), out=np.zeros_like(offered), where=offered != 0)[
             :, 0
         ]
@@ -121,16 +127,22 @@ class OfferRule:
         """Each generator's highest possible offer price."""
         strategy = np.append(np.full(self._markups, self.options.max_markup), 0.0)
         offers = self.offers(np.tile(strategy, (1, len(self.truth.capacity), 1)))
-        cap = np.inf if self.options.price_cap is None else self.options.price_cap
+        cap = min(
+            each for each in (self.options.price_cap, self.options.offer_cap, np.inf) if each is not None
+        )
         return np.minimum(marginal_cost(offers, offers.capacity)[0, 0], cap)
 
     def why_shed(self) -> str | None:
         """How offers themselves could leave load unserved."""
         if self.options.price_cap is not None:
-            return "price_cap removes the capacity that is offered above it; raise it, or leave it out"
+            return CAP_SHEDS
         if self.options.max_withholding:
             return "firms may withhold capacity; lower max_withholding"
         return None
+
+    def _lowered(self, offers: Offers) -> Floats:
+        curves, cap = supply_curves(offers), self.options.offer_cap
+        return curves if cap is None else lowered(curves, cap, self.truth.capacity > 0)
 
     def _grid(self) -> Floats:
         options = self.options

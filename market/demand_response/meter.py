@@ -11,6 +11,7 @@ from ...base.arrays import Flags, Floats, Ints
 from ...base.errors import warn
 from ...base.validation import InputError
 from ...tables.series import hourly_days
+from .recent import within_age
 from .rules import Adjustment, BaselineRule, baseline_rule, remembering
 
 __all__ = ["Accuracy", "Baselines", "meter_baselines"]
@@ -57,26 +58,28 @@ def meter_baselines(
     adjustment: Adjustment | None = None,
     prices: pd.Series | None = None,
     test_hours: tuple[int, int] | None = None,
+    max_age: int | None = None,
 ) -> Baselines:
     """Baselines for mean power by interval start, each from earlier days of the same type.
 
     `events` are (start, end) times, on the meter's clock unless they carry an offset. A day without one is
     treated as if it had one in `test_hours`: by default the times of day that events cover, or 14 to 18.
+    With `max_age`, only that many of the latest days of a type are used; see `Recent`.
     """
     rule, clock = baseline_rule(rule), _Clock(load)
-    load = load[clock.kept]
+    load, limited = load[clock.kept], within_age(rule, max_age)
     event = _in_events(clock.starts, clock.step, events)
     loads, event_slots = clock.by_day(load), clock.any_by_day(event)
     lmp = None if prices is None else clock.by_day(_prices_at(clock.starts, prices))
     event_day, types = np.asarray(event_slots.any(axis=1)), day_types(clock.days, holidays)
     judged = np.where(event_day[:, None], event_slots, _test_slots(test_hours, event_slots, clock.per_hour))
 
-    memories = [remembering(rule, np.full(loads.shape[1], np.nan))] * 2
+    memories = [remembering(limited, np.full(loads.shape[1], np.nan))] * 2
     baselines = np.empty_like(loads)
     for day, kind in enumerate(types):
-        baselines[day] = rule.estimate(memories[kind], judged[day])
+        baselines[day] = limited.estimate(memories[kind], judged[day])
         day_lmp = None if lmp is None else lmp[day]
-        memories[kind] = rule.update(memories[kind], loads[day], event_slots[day], day_lmp)
+        memories[kind] = limited.update(memories[kind], loads[day], event_slots[day], day_lmp)
     if adjustment is not None:
         window = adjustment.window(judged, clock.per_hour)
         if short := int((window.sum(axis=1) < adjustment.hours * clock.per_hour).sum()):

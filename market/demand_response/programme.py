@@ -1,16 +1,18 @@
 """One day of a demand-response programme, cleared against truthful generators (Zhao 2011, section 5.2).
 
 A provider offers reductions `q` from its baseline at `threshold + slope*q`, and the auction takes them as
-it would a generator's output. A provider that is called consumes its baseline less `q`.
+it would a generator's output. A provider that is called consumes its baseline less `q`; one that
+consumes the "least" stays at its true load if that is lower.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ...base.arrays import Flags, Floats, Ints, by_run
-from ..auction import Auction, Solver, stack_curves
+from ..auction import NO_BUSES, NO_CURVES, Auction, Solver, stack_curves
 from ..case import Case
+from ..ledger import Ledger, Money
 from ..orders import (
     cut_to,
     demand_curves,
@@ -23,6 +25,8 @@ from ..orders import (
 )
 from .rules import Adjustment
 
+Consumption = Literal["paper", "least"]
+
 _LEAST_CALL = 1e-6  # MW
 
 
@@ -32,7 +36,7 @@ class Called(NamedTuple):
     reduction: Floats  # MW
     lmp: Floats  # at each provider's bus
     mean_lmp: Floats
-    surplus: Floats  # $: the value of price-sensitive demand, less generators' cost, shedding and spill
+    money: Money  # for the energy that the auction scheduled
     shed: Floats  # MWh
     spill: Floats
     fallbacks: Floats
@@ -58,28 +62,49 @@ class ReductionMarket:
         curve_bus = np.concatenate([supply_buses(case, self._supply), case.lse_bus[: self._demand.shape[3]]])
         # The case's curves share one argument of the auction, and the providers have the other.
         self._auction = Auction(case, curve_bus, bus, case.lse_bus, solver)
+        self._delivery = Auction(case, curve_bus, NO_BUSES, np.concatenate([case.lse_bus, bus]), solver)
+        self._ledger = Ledger(case, curve_bus[: self._supplies], np.append(curve_bus[self._supplies :], bus))
 
     def clear(self, offered: Floats, load: Floats, available: Floats | None = None) -> Called:
         """Clear (runs, providers, periods) MW of reductions against (runs or 1, periods, LSEs) load.
 
         `available` is in MW by generator, if that is not their whole capacity.
         """
-        case, first = self._case, self._curves.shape[3]
-        curves = self._curves if available is None else _joined(cut_to(self._supply, available), self._demand)
+        first = self._curves.shape[3]
         offers = stack_curves(self._threshold, self._slope / 2, 0.0, offered.swapaxes(1, 2))
-        outcome = self._auction.clear(curves, offers, load)
-        dispatch = dispatch_of(outcome.quantity, len(case.generators), self._supplies)
-        shed, spill = by_run(outcome.shed), by_run(outcome.spill)
-        surplus = -case.imbalance_cost(shed, spill)
-        surplus -= by_run(variable_cost(self._offers, dispatch))
-        if first > self._supplies:
-            bought = -outcome.quantity[..., self._supplies : first]
-            surplus += by_run((self._bids.linear - self._bids.quadratic * bought) * bought)
+        outcome = self._auction.clear(self._within(available), offers, load)
         reduction = outcome.quantity[..., first : first + len(self._bus)].swapaxes(1, 2).copy()
         reduction[reduction <= _LEAST_CALL] = 0.0
-        lmp = outcome.lmp.swapaxes(1, 2)[:, self._bus].copy()
-        mean_lmp = by_run(outcome.lmp) / outcome.lmp[0].size
-        return Called(reduction, lmp, mean_lmp, surplus, shed, spill, outcome.fallbacks.astype(np.float64))
+        return Called(
+            reduction,
+            outcome.lmp.swapaxes(1, 2)[:, self._bus].copy(),
+            by_run(outcome.lmp) / outcome.lmp[0].size,
+            self._ledger.money(outcome, load),
+            by_run(outcome.shed),
+            by_run(outcome.spill),
+            outcome.fallbacks.astype(np.float64),
+        )
+
+    def surplus(self, reduced: Floats, load: Floats, available: Floats | None = None) -> Floats:
+        """$ by run: the value of price-sensitive demand, less generators' cost, shedding and spill.
+
+        Generators serve what was really consumed: `load`, less the MW by which providers are below their true
+        load. The auction's own dispatch will not do, since it counts on reductions that may not be real.
+        """
+        (runs, providers, periods), lses = reduced.shape, load.shape[2]
+        loads = np.empty((runs, periods, lses + providers))
+        loads[..., :lses], loads[..., lses:] = load, -reduced.swapaxes(1, 2)
+        case, outcome = self._case, self._delivery.clear(self._within(available), NO_CURVES, loads)
+        dispatch = dispatch_of(outcome.quantity, len(case.generators), self._supplies)
+        surplus = -case.imbalance_cost(by_run(outcome.shed), by_run(outcome.spill))
+        surplus -= by_run(variable_cost(self._offers, dispatch))
+        if self._demand.shape[3]:
+            bought = -outcome.quantity[..., self._supplies : self._curves.shape[3]]
+            surplus += by_run((self._bids.linear - self._bids.quadratic * bought) * bought)
+        return surplus
+
+    def _within(self, available: Floats | None) -> Floats:
+        return self._curves if available is None else _joined(cut_to(self._supply, available), self._demand)
 
 
 def _joined(supply: Floats, demand: Floats) -> Floats:
@@ -96,6 +121,7 @@ def respond(
     padding: Floats,
     open_periods: Flags,
     adjustment: Adjustment | None,
+    consumption: Consumption = "paper",
 ) -> Metered:
     """What providers consume and are credited with, once called for `reduction`.
 
@@ -112,4 +138,7 @@ def respond(
     if adjustment is not None:
         baseline = np.maximum(adjustment.apply(baseline, free_load, window), 0)
     credited = np.minimum(reduction, baseline)
-    return Metered(baseline, credited, extra, np.where(event, baseline - credited, free_load))
+    called_load = baseline - credited
+    if consumption == "least":
+        called_load = np.minimum(called_load, true_load)
+    return Metered(baseline, credited, extra, np.where(event, called_load, free_load))

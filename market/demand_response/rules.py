@@ -5,7 +5,7 @@ little. Loads, prices and event flags are (..., periods), so one call serves a m
 """
 
 import re
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Protocol
 
 import numpy as np
 from pydantic import Field
@@ -125,6 +125,11 @@ def baseline_rule(rule: str | BaselineRule, bip: float | None = None) -> Baselin
     return HighXOfY(x=int(days[2]), y=int(days[3]))
 
 
-def remembering(rule: BaselineRule, load: Floats) -> Floats:
+class Remembers(Protocol):
+    @property
+    def depth(self) -> int: ...
+
+
+def remembering(rule: Remembers, load: Floats) -> Floats:
     """The memory of a rule that has seen nothing but days of this `load`."""
     return np.repeat(load[..., None, :], rule.depth, axis=-2)

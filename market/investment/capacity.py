@@ -14,6 +14,7 @@ from ...base.arrays import Floats
 from ..auction import NO_BUSES, NO_CURVES, Auction, Solver, stack_curves
 from ..case import Case
 from ..demand_response.net_benefit import FOUND, thresholds
+from ..ledger import Ledger, Money
 from ..orders import dispatch_of, supply_buses, supply_curves, true_offers, variable_cost
 
 
@@ -60,7 +61,8 @@ class Year(NamedTuple):
     energy: Floats
     price: Floats  # $/MWh, weighted by load
     cost: Floats  # variable cost, and the value of load that was curtailed or shed; spill at the price floor
-    payment: Floats  # by load: for the energy that it took, and for demand response
+    money: Money  # load pays for the energy that it took, and for demand response
+    response_payment: Floats
     curtailed: Floats
     shed: Floats
     spill: Floats
@@ -69,16 +71,24 @@ class Year(NamedTuple):
 
 
 class YearMarket:
+    """No LMP is above `scarcity_price`. It changes what is paid, and not who runs or what shortage costs."""
+
     def __init__(
-        self, case: Case, sample: Sample, response: Interruptible | None, solver: Solver = "kernel"
+        self,
+        case: Case,
+        sample: Sample,
+        response: Interruptible | None,
+        solver: Solver = "kernel",
+        scarcity_price: float | None = None,
     ) -> None:
+        self._scarcity_price = scarcity_price
         self.case, self.sample, self.response = case, sample, response
         self._truth = true_offers(case)
         self._supply_bus = supply_buses(case, supply_curves(self._truth))
         # A block of demand response is an injection, so it can take the place of a demand curve.
-        self._auction = Auction(
-            case, self._supply_bus, case.lse_bus if response else NO_BUSES, case.lse_bus, solver
-        )
+        block_bus = case.lse_bus if response else NO_BUSES
+        self._auction = Auction(case, self._supply_bus, block_bus, case.lse_bus, solver)
+        self._ledger = Ledger(case, self._supply_bus, block_bus, sample.hours)
         self._demand = np.maximum(sample.load, 0)
         energy = self._demand * sample.hours[:, None]
         self._price_weight = energy / energy.sum()
@@ -99,22 +109,25 @@ class YearMarket:
         outcome = self._auction.clear(
             self._supply(capacity[:, None] * self.sample.availability), blocks, load
         )
+        if self._scarcity_price is not None:
+            outcome = outcome._replace(lmp=np.minimum(outcome.lmp, self._scarcity_price))
         dispatch = dispatch_of(outcome.quantity, len(case.generators), curves)
         cost, lmp = variable_cost(self._truth, dispatch), outcome.lmp[..., case.lse_bus]
-        curtailed = outcome.quantity[..., curves : curves + blocks.shape[3]].sum(axis=-1)
+        by_lse = outcome.quantity[..., curves : curves + blocks.shape[3]]
+        curtailed = by_lse.sum(axis=-1)
         shed, spill = outcome.shed.sum(axis=-1), outcome.spill.sum(axis=-1)
         total = cost.sum(axis=-1) + case.imbalance_cost(shed, spill)
-        payment = (lmp * load).sum(axis=-1) - (outcome.lmp * outcome.shed).sum(axis=-1)
+        hours, money, paid = self.sample.hours, self._ledger.money(outcome, load), np.zeros(len(level))
         if response:
             total += level[:, None] * response.value(curtailed / level[:, None])
-            payment -= response.deduction * curtailed
-        hours = self.sample.hours
+            paid = _yearly(((lmp - response.deduction) * by_lse).sum(axis=-1), hours)
         return Year(
             earnings=_yearly(outcome.lmp[..., case.generator_bus] * dispatch - cost, hours),
             energy=_yearly(dispatch, hours),
             price=(lmp * self._price_weight).sum(axis=-1).sum(axis=-1),
             cost=_yearly(total, hours),
-            payment=_yearly(payment, hours),
+            money=money._replace(load_payment=money.load_payment + paid),
+            response_payment=paid,
             curtailed=_yearly(curtailed, hours),
             shed=_yearly(shed, hours),
             spill=_yearly(spill, hours),

@@ -35,6 +35,12 @@ def each(pattern):
     )
 
 
+def without_corrected(stored, env):
+    """The first release's welfare in demand response counted waste as a gain, and phantom reductions too."""
+    wrong = ["welfare", "welfare_loss"] if env == "demand_response_v0" else []
+    return stored.drop(columns=wrong, errors="ignore")
+
+
 def test_the_newest_version_of_each_format_is_stored():
     for version in (CASE_FORMAT, FOLDER_FORMAT, CHECKPOINT_FORMAT, SWEEP_FORMAT):
         assert (STORED / f"format-{version}").is_dir()
@@ -75,6 +81,8 @@ def test_a_run_folder_resumes_from_its_checkpoint_and_scores_the_same(path, tmp_
     resumed = run(load_run(folder).settings, folder, resume=True)
     for name in ("players", "market", "summary", "scores", "times"):
         stored = pd.read_parquet(path / f"{name}.parquet")
+        if name == "scores":  # the only table that is worked out afresh
+            stored = without_corrected(stored, resumed.settings.env)
         found = getattr(resumed, name)[stored.columns]
         if name == "summary":  # it has a row for each key of `info`, which may gain keys
             found = found[found["measure"].isin(stored["measure"])].reset_index(drop=True)
@@ -96,7 +104,8 @@ def test_unfinished_work_ends_as_it_did_in_the_release_that_began_it(path, tmp_p
     expected = sorted(path.glob("expected-*.csv"))
     assert expected
     for file in expected:
-        stored, found = pd.read_csv(file), getattr(result, file.stem.removeprefix("expected-"))
+        stored = without_corrected(pd.read_csv(file), fields.get("env"))
+        found = getattr(result, file.stem.removeprefix("expected-"))
         pd.testing.assert_frame_equal(
             found[stored.columns], stored, check_dtype=False, check_categorical=False, rtol=1e-5, atol=1e-4
         )
