@@ -11,12 +11,12 @@ BLUE, GREY = "#0072B2", "#555555"
 PANELS = (
     ("Generators raise prices", "day_ahead_v0", {}, "roth-erev", "mean_lmp", "Mean LMP ($/MWh)"),
     (
-        "Providers inflate their baselines",
+        "A provider holds its baseline up",
         "demand_response_v0",
-        {"rule": "high-5-of-10", "event_hours": (12, 20)},
+        {"bip": 60},  # the rule of the study: 90/10, with a baseline integrity price
         "q-learning",
         "baseline",
-        "Baseline (MW)",
+        "90/10 baseline, BIP $60 (MW)",
     ),
     (
         "A large LSE withholds load",
@@ -47,5 +47,7 @@ for axes, (title, env, options, agent, column, label) in zip(panels, PANELS, str
     axes.plot(by_seed(env, options, "truthful", column).mean(axis=1), "--", color=GREY, label="truthful")
     axes.set(title=title, xlabel="Day", ylabel=label, ylim=(0, None))
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 0.14 if env == "day_ahead_v0" else 0))
+    axes.legend(
+        frameon=False, loc="lower right", bbox_to_anchor=(1, 0 if env == "two_settlement_v0" else 0.14)
+    )
 figure.savefig(sys.argv[1], dpi=130, metadata={"Software": None})

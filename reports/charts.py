@@ -58,17 +58,18 @@ def plot_band(axes: Any, x: Any, by_run: Floats, label: str | None = None, **sty
 
     A long series is averaged over equal stretches first.
     """
-    starts = np.arange(0, len(x), -(-len(x) // _MOST_POINTS))
-    lengths = np.diff(starts, append=len(x))
-    x, by_run = (
-        np.add.reduceat(np.asarray(x), starts) / lengths,
-        np.add.reduceat(by_run, starts) / lengths[:, None],
-    )
+    x, by_run = thinned(np.asarray(x)), thinned(by_run)
     (line,) = axes.plot(x, by_run.mean(axis=1), label=label, marker="o" if len(x) == 1 else None, **style)
     axes.fill_between(
         x, *np.quantile(by_run, [0.1, 0.9], axis=1), color=line.get_color(), alpha=0.18, linewidth=0
     )
     thousands(axes.yaxis)
+
+
+def thinned(series: Floats) -> Floats:
+    """Means over equal stretches of the first axis, few enough to draw."""
+    starts = np.arange(0, len(series), -(-len(series) // _MOST_POINTS))
+    return (np.add.reduceat(series, starts).T / np.diff(starts, append=len(series))).T
 
 
 def thousands(axis: Any) -> None:

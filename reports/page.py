@@ -21,6 +21,13 @@ class Heading:
     text: str
 
 
+@dataclass(frozen=True)
+class Lead:
+    """An opening paragraph that stands out."""
+
+    text: str
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """A frame's columns, without its index."""
@@ -29,7 +36,7 @@ class Table:
     frame: pd.DataFrame
 
 
-Block = str | Heading | Table | Chart
+Block = str | Heading | Lead | Table | Chart
 
 
 def write_page(path: Path, title: str, blocks: Sequence[Block]) -> None:

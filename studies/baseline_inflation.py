@@ -11,14 +11,16 @@ from ..reports.charts import Chart, drawing, plot_band
 from ..reports.page import Block, Heading, Table
 from ..training.running.lineup import lineup
 from ..training.running.loop import start_match
+from . import baseline_inflation_counterfactual as counterfactual
+from .baseline_inflation_counterfactual import MEAN_LOAD, Pair
 from .baseline_inflation_ranking import ranking_blocks
-from .findings import Finding, Result
+from .findings import Finding, Result, against, controlled
 
 SEEDS, DAYS, LAST_DAYS = range(40), 1000, 200
 LEARNER = {"discount": 0.0, "omega": 0.7, "cooling": 3e-5, "initial_value": 0.0, "state_bins": {LOAD: (0.0,)}}
 FITTED = ("offer slope 0.1", "threshold 18.4", "cooling K = 3e-5", "discount 0", "omega 0.7")
 LEAST_MODAL_MATCHES = 16
-MEAN_LOAD = 5.0  # MW
+OTHER_SEEDS = range(100, 140)
 
 _NONE, _ALL = (1, 0, 0, 0), (0, 0, 0, 1)
 # Tables 5.3, 5.1 and 5.2 by BIP: the chance of each offer, for each provider at low and then high load.
@@ -34,26 +36,25 @@ class Trial(NamedTuple):
     info: dict[str, Floats]  # (days, seeds, providers)
 
 
-def simulate(bip: float, agent: str = "q-learning") -> Trial:
+def simulate(bip: float, agent: str = "q-learning", length: int = DAYS) -> Trial:
     game = DemandResponse(Options(bip=bip))
     match = start_match(game, lineup(agent, game, SEEDS, LEARNER if agent == "q-learning" else None), SEEDS)
     counts, days = np.zeros((len(game.players), 2, len(OFFERS))), []
-    for day in range(DAYS):
+    for day in range(length):
         high = (match.observation[..., LOAD] > 0).astype(np.int64)
         days.append(match.step().info)
-        if day >= DAYS - LAST_DAYS:
+        if day >= length - LAST_DAYS:
             np.add.at(counts, (np.arange(len(game.players)), high, match.actions), 1)
     choices = (counts / counts.sum(axis=-1, keepdims=True)).reshape(-1, len(OFFERS))
     return Trial(choices, {key: np.array([info[key] for info in days]) for key in game.player_info})
 
 
-def run() -> Result:
-    trials = {bip: simulate(bip) for bip in PUBLISHED}
+def _choice_findings(trials: dict[int, Trial]) -> list[Finding]:
     published = np.concatenate(list(PUBLISHED.values()))
     ours = np.concatenate([trial.choices for trial in trials.values()])
     modal = int((ours.argmax(axis=1) == published.argmax(axis=1)).sum())
     bids = int(((ours[:, 0] < 0.5) == (published[:, 0] < 0.5)).sum())
-    findings = [
+    return [
         Finding(
             "modal-actions",
             "Each provider's usual offer at low and high load, for BIP 0, 30 and 60 (Tables 5.1 to 5.3).",
@@ -73,24 +74,65 @@ def run() -> Result:
             FITTED,
         ),
     ]
+
+
+def _inflation(pairs: dict[int, Pair]) -> Finding:
+    idle = {
+        bip: pair._replace(
+            played=counterfactual.follow(counterfactual.every_day(pair.policy), OTHER_SEEDS, bip=bip)
+        )
+        for bip, pair in pairs.items()
+    }
+    found, placebo = (counterfactual.inflation_finding(each, FITTED[:2]) for each in (pairs, idle))
+    return against(found, "nobody sits out, on other seeds", placebo)
+
+
+def run() -> Result:
+    trials = {bip: simulate(bip) for bip in PUBLISHED}
+    at_random = {bip: simulate(bip, "random", LAST_DAYS) for bip in PUBLISHED}
+    # At a BIP of 0 no hour ever counts, so no baseline can move.
+    policies = {bip: np.argmax(rows, axis=1).reshape(-1, 2) for bip, rows in PUBLISHED.items() if bip}
+    pairs, least = (
+        {
+            bip: counterfactual.compare(policy, SEEDS, bip=bip, consumption=each)
+            for bip, policy in policies.items()
+        }
+        for each in ("paper", "least")
+    )
+    modal, bids = controlled(_choice_findings(trials), "random offers", _choice_findings(at_random))
     energy = [_energy(f"Learners, BIP {bip}", trial) for bip, trial in trials.items()]
     energy.append(_energy("Always bidding, BIP 0", simulate(0, "truthful")))
-    highest = max(trial.info["baseline"][-LAST_DAYS:].mean(axis=(0, 1)).max() for trial in trials.values())
+    inflation = np.concatenate([pair.inflation for pair in pairs.values()])
+    highest = max(pair.played.late().baseline.max() for pair in pairs.values())
+    answer = (
+        "Yes. A provider sells reductions on days when its load is low anyway, and sits out when it is high, "
+        f"so that those days lift its baseline: by {inflation.min():.1f} to {inflation.max():.1f} MW over "
+        f"offering every day, for a load that averages {MEAN_LOAD:g} MW. Mostly this stops the baseline from "
+        f"sinking; none averages more than {highest:.1f} MW. With settings that we fitted, Q-learners choose the "
+        f"dissertation's usual offer in {modal.measured} of its {modal.published} cases."
+    )
     blocks: list[Block] = [
-        f"Three Q-learning providers play {DAYS:,} days under the 90/10 rule, with {len(SEEDS)} seeds for "
-        f"each baseline integrity price (BIP). Tables cover the last {LAST_DAYS} days.",
-        _choice_table(published, ours),
+        "Each provider's true load is 2.5 or 7.5 MW, and stays there for ten days on average. Under the 90/10 "
+        "rule an hour's baseline moves a tenth of the way to the metered load, if the price is below the "
+        "baseline integrity price (BIP). Hours of curtailment count too, so daily offers drag a baseline down.",
+        counterfactual.inflation_table(pairs, least),
+        Heading("What learners choose"),
+        f"Three Q-learning providers play {DAYS:,} days, with {len(SEEDS)} seeds for each BIP. Tables cover "
+        f"the last {LAST_DAYS} days.",
+        _choice_table(
+            np.concatenate(list(PUBLISHED.values())),
+            np.concatenate([each.choices for each in trials.values()]),
+        ),
+        _baseline_chart(trials),
         Heading("What is paid for"),
         "Phantom energy is paid for but not reduced; noise in load makes some even without strategy. "
         "Overpayment is baseline less true load over paid hours, which is near 0 for a provider that always "
-        "bids on an unbiased baseline. The gain here comes from selective bidding, on the days when load is "
-        f"below the baseline: the highest mean baseline is {highest:.2f} MW, against a mean load of "
-        f"{MEAN_LOAD:g} MW.",
+        "bids on an unbiased baseline. Learners get theirs by bidding on the days when load is below the "
+        "baseline, and not from a baseline far above mean load.",
         Table("Totals over providers, and each one's mean baseline", pd.DataFrame(energy)),
-        _baseline_chart(trials),
         *ranking_blocks(),
     ]
-    return Result(findings, blocks)
+    return Result([_inflation(pairs), modal, bids], blocks, answer, counterfactual.inflation_chart(pairs))
 
 
 def _choice_table(published: Floats, ours: Floats) -> Table:
@@ -112,7 +154,7 @@ def _energy(label: str, trial: Trial) -> dict[str, Any]:
 
 
 def _baseline_chart(trials: dict[int, Trial]) -> Chart:
-    caption = "Baselines, as means over the day. Bands hold the middle 80% of seeds."
+    caption = "The learners' baselines, as means over the day. Bands hold the middle 80% of seeds."
     with drawing(caption, 1, len(trials), sharey=True) as chart:
         for axes, (bip, trial) in zip(chart.axes, trials.items(), strict=True):
             for seat, path in enumerate(np.moveaxis(trial.info["baseline"], -1, 0)):

@@ -15,7 +15,7 @@ from ..training.running.loop import start_match, train
 
 SEEDS, DAYS, LAST_DAYS = range(16), 1500, 500
 # A day-long event would leave no earlier hours for an adjustment to use.
-PROGRAMME: dict[str, Any] = {"event_hours": (12, 20), "max_overconsumption": 0.5}
+PROGRAMME: dict[str, Any] = {"event_hours": (12, 20), "max_overconsumption": 0.5, "consumption": "least"}
 RULES: dict[str, dict[str, Any]] = {
     "90-10": {},
     "90-10, BIP 30": {"bip": 30},
@@ -23,6 +23,7 @@ RULES: dict[str, dict[str, Any]] = {
     "10-of-10": {"rule": "10-of-10"},
     "high-4-of-5": {"rule": "high-4-of-5"},
     "high-5-of-10": {"rule": "high-5-of-10"},
+    "high-5-of-10, last 30 days": {"rule": "high-5-of-10", "max_age": 30},
     "10-of-10, additive": {"rule": "10-of-10", "adjustment": "additive"},
     "10-of-10, scaled, cap 20%": {"rule": "10-of-10", "adjustment": Adjustment(kind="scaled", cap=0.2)},
 }
@@ -60,12 +61,14 @@ def ranking_blocks() -> list[Block]:
     return [
         Heading("Beyond the paper: which rule gives away most"),
         "Events may fall between 12:00 and 20:00, and a provider may consume up to half as much again, at "
-        "the retail rate, to raise its baseline. Learners see their load and their baseline, and value the "
+        "the retail rate, to raise its baseline. One that is called never consumes above its true load. "
+        "Learners see their load and their baseline, and value the "
         "future. Truthful providers offer their whole baseline every day. A learner shows what can be "
         "taken, not the most that could be.",
         "A rule that skips event days stays where a daily bidder left it, so days spent out of the market, "
         "by design or while exploring, can lift a baseline that daily bids then hold. A BIP lets curtailed "
-        "hours into the baseline instead, which stops that but underpays the truthful.",
+        "hours into the baseline instead, which stops that but underpays the truthful. So does a limit on the "
+        "age of days, since a daily bidder then has only event days left.",
         Table(
             f"Totals over three providers in the last {LAST_DAYS} of {DAYS:,} days. "
             "Energy is in MWh/day and gains in $/day.",

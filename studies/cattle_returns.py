@@ -16,10 +16,11 @@ from ..reports.charts import Chart, drawing
 from ..reports.page import Block, Table
 from ..training.running.lineup import lineup
 from ..training.running.loop import start_match
-from .findings import Finding, Result
+from .findings import Finding, Result, controlled
 
 RUNS, YEARS, BURN_IN, LAGS = 100, 2000, 30, range(1, 9)
 CRITICAL = 3.0  # standard errors; about a dozen statistics are held to it
+LEAST_CORRELATION = 0.1
 PREDICTORS = ("cow-calf return", "demand shock", "finishing-cost shock", "holding-cost shock")
 
 
@@ -74,12 +75,11 @@ def printed_recursion() -> Floats:
     return np.array([beta, 0, 0, holding])
 
 
-def run() -> Result:
-    returns = simulate()
+def _findings(returns: Returns) -> list[Finding]:
     cow_calf, feedlot = autocorrelation(returns.cow_calf), autocorrelation(returns.feedlot)
     mean, fit = Estimate.over_runs(returns.feedlot.mean(axis=0)), prediction(returns)
     printed = printed_recursion()
-    findings = [
+    return [
         Finding(
             "feedlot-white-noise",
             "Feedlot returns are white noise with mean zero.",
@@ -93,8 +93,8 @@ def run() -> Result:
             "Cow-calf returns have a positive first-order autocorrelation.",
             "Proposition 2",
             cow_calf.value[0],
-            bool(cow_calf.value[0] > CRITICAL * cow_calf.error[0]),
-            f"It is more than {CRITICAL:g} standard errors above 0.",
+            bool(cow_calf.value[0] - CRITICAL * cow_calf.error[0] > LEAST_CORRELATION),
+            f"It is more than {CRITICAL:g} standard errors above {LEAST_CORRELATION:g}.",
         ),
         Finding(
             "shocks-do-not-predict",
@@ -113,14 +113,31 @@ def run() -> Result:
             f"Both coefficients are within {CRITICAL:g} standard errors of equation 2.27.",
         ),
     ]
+
+
+def run() -> Result:
+    returns = simulate()
+    cow_calf, feedlot = autocorrelation(returns.cow_calf), autocorrelation(returns.feedlot)
+    fit, printed = prediction(returns), printed_recursion()
+    findings = controlled(
+        _findings(returns),
+        "the other sector's returns",
+        _findings(Returns(returns.feedlot, returns.cow_calf, returns.shocks)),
+        ["feedlot-white-noise", "cow-calf-autocorrelated", "return-recursion"],
+    )
+    answer = (
+        "Feedlots enter freely and bid for calves until they expect no profit, so only surprises are left to "
+        "them. Every lasting gain goes to the ranchers, whose herds take years to grow. From one year to the "
+        f"next, ranchers' returns have a correlation of {cow_calf.value[0]:.2f}, and feedlots' of "
+        f"{feedlot.value[0]:.3f}."
+    )
     regression = {"predictor": PREDICTORS, "equation 2.27": printed, "ours": fit.value, "error": fit.error}
     blocks: list[Block] = [
         f"{RUNS} runs of {YEARS:,} years follow the rational-expectations policy. The chapter's regressions "
         "on real returns need LMIC and CME series that we do not have, so only its theory is tested.",
-        _chart(returns, cow_calf, feedlot),
         Table("Next year's cow-calf return, with standard errors", pd.DataFrame(regression).round(4)),
     ]
-    return Result(findings, blocks)
+    return Result(findings, blocks, answer, _chart(returns, cow_calf, feedlot))
 
 
 def _chart(returns: Returns, cow_calf: Estimate, feedlot: Estimate) -> Chart:

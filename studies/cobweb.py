@@ -19,13 +19,14 @@ from ..reports.charts import COLOURS, Chart, drawing
 from ..reports.page import Block, Table
 from ..training.running.lineup import lineup
 from ..training.running.loop import start_match
-from .findings import Finding, Result
+from .findings import Finding, Result, controlled
 
 A, C, D = 14.0, 55.5, 0.25
 REGIMES = {"convergent": 0.2, "cycling": 0.25, "divergent": 0.3}  # b*(1 + m)
 MARKUPS, DAYS, TOLERANCE = (0.0, 0.25), 60, 1e-9
 FIRST_PRICES = (50.0, 40.0)  # the paper's start, then one of ours for the other braid
 NUDGE = 0.05  # $/MWh
+LEAST_GROWTH, LEAST_LOSS = 0.1, 0.01  # shares of the gap to equilibrium, and of net benefit
 _PARTIES = ("generator_welfare", "lse_welfare", "household_welfare")
 
 
@@ -105,10 +106,22 @@ def run() -> Result:
         f"The adaptive LSE plays for {DAYS} days on one bus. The closed form ignores that load cannot be "
         "negative, so a divergent path is compared with it only until then. A second start, near "
         "equilibrium, is compared on every day.",
-        _chart(paths),
         Table("Each case, with its mean welfare over the last four days in $/day", table),
     ]
-    return Result(_findings(paths), blocks)
+    findings, (free, marked_up) = _findings(paths), MARKUPS
+    for name, what, stand_in in (
+        ("three-regimes", "the convergent slope throughout", {key: ("convergent", key[1]) for key in paths}),
+        ("no-profit-without-markup", "a mark-up", {key: (key[0], marked_up) for key in paths}),
+        ("markup-wastes", "no mark-up", {key: (key[0], free) for key in paths}),
+    ):
+        findings = controlled(findings, what, _findings({key: paths[stand_in[key]] for key in paths}), [name])
+    answer = (
+        "Only if supply is flatter than demand. If the two are equally steep the price cycles for ever, and if "
+        "supply is steeper its swings grow. Odd and even days follow separate paths, hence the braid. The "
+        "simulated market follows the paper's formula to within rounding. Even where prices settle, a retail "
+        f"mark-up of {marked_up:.0%} wastes ${paths['convergent', marked_up].info['deadweight_loss'][-1]:,.0f} a day."
+    )
+    return Result(findings, blocks, answer, _chart(paths))
 
 
 def _findings(paths: dict[tuple[str, float], Path]) -> list[Finding]:
@@ -118,7 +131,7 @@ def _findings(paths: dict[tuple[str, float], Path]) -> list[Finding]:
         f"{regime}, m={m:g}": (path.load[5] - path.equilibrium) / (path.load[1] - path.equilibrium)
         for (regime, m), path in paths.items()
     }
-    signs = np.sign(np.round(np.array([*growth.values()]) - 1, 9)).reshape(len(MARKUPS), -1)
+    shrinks, stays, grows = np.reshape([*growth.values()], (len(MARKUPS), -1)).T - 1
     unbalanced = max(
         np.abs(sum(path.info[key] for key in _PARTIES) - path.net_benefit(path.load[2:])).max()
         for path in paths.values()
@@ -139,8 +152,8 @@ def _findings(paths: dict[tuple[str, float], Path]) -> list[Finding]:
             "The cobweb converges, cycles or diverges as b is below, at or above d/(1 + m).",
             "Proposition 2",
             growth,
-            bool((signs == [-1, 0, 1]).all()),
-            "The factor on the gap to equilibrium over four days is below, at and above 1.",
+            bool(min(-shrinks.max(), grows.min()) >= LEAST_GROWTH and np.abs(stays).max() < TOLERANCE),
+            f"Over four days the gap to equilibrium shrinks by {LEAST_GROWTH:.0%} or more, stays, and grows by as much.",
         ),
         Finding(
             "welfares-sum",
@@ -163,8 +176,8 @@ def _findings(paths: dict[tuple[str, float], Path]) -> list[Finding]:
             "A mark-up leaves a deadweight loss even once prices have converged.",
             "Section VI-C",
             dict(zip((f"m={m:g}" for m in MARKUPS), loss, strict=True)),
-            bool(loss[0] < 1 < loss[1]),
-            "The last day's loss is under $1 without a mark-up and above it with one.",
+            bool(loss[0] < 1 and loss[1] >= LEAST_LOSS * paths["convergent", 0].info["welfare"][-1]),
+            f"The last day's loss is under $1 without a mark-up, and at least {LEAST_LOSS:.0%} of net benefit with one.",
         ),
     ]
 
@@ -172,7 +185,7 @@ def _findings(paths: dict[tuple[str, float], Path]) -> list[Finding]:
 def _chart(paths: dict[tuple[str, float], Path]) -> Chart:
     caption = "Without a mark-up: the paper's braid (Figures 8 to 10), and both braids day by day."
     loads = np.array([0.0, 90.0])
-    with drawing(caption, 2, len(REGIMES), sharey="row") as chart:
+    with drawing(caption, 2, len(REGIMES), size=(9.5, 4.8), sharey="row") as chart:
         for (web, series), regime in zip(chart.axes.T, REGIMES, strict=True):
             path = paths[regime, 0.0]
             corners = np.repeat(path.load[:24:2], 2)[:-1], np.repeat(path.price[:24:2], 2)[1:]

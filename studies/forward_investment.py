@@ -9,7 +9,7 @@ from ..envs.forward_investment_v0 import ForwardInvestment, Options
 from ..market.investment.expansion import HOURS_A_YEAR, Plan, best_plan
 from ..reports.charts import COLOURS, Chart, drawing, thousands
 from ..reports.page import Block, Heading, Table
-from .findings import Finding, Result
+from .findings import Finding, Result, controlled
 
 TOLERANCE = 0.05
 BASE_LOADS = np.arange(800, 1601, 50)
@@ -71,10 +71,24 @@ def run() -> Result:
         Table("Table V.3. Orders are for years 0, 3 and 6.", table),
         Heading("The forward market"),
         _premium_chart(ForwardInvestment(Options())),
-        Heading("Other levels of load"),
-        _load_chart([plans(base_load=float(load)) for load in BASE_LOADS]),
     ]
-    return Result([finding for name, plan in best.items() for finding in _findings(name, plan)], blocks)
+    findings = _findings("marginal-cost", best["marginal-cost"])
+    for name, without in (("spot", "marginal-cost"), ("forward", "spot"), (DOUBLE, "spot")):
+        # Ordering nothing is no effect, so it has no control.
+        effects = {f"profit-{name}"} | ({f"orders-{name}"} if any(PUBLISHED[name][1]) else set())
+        placebos = _findings(name, best[without])
+        findings += controlled(_findings(name, best[name]), LABELS[without].lower(), placebos, effects)
+    spot, forward, double = (best[name] for name in ("spot", "forward", DOUBLE))
+    answer = (
+        f"Not here. A forward market takes the investor's expected profit from ${spot.value / 1e6:.0f} million to "
+        f"${forward.value / 1e6:.0f} million, and it builds {forward.chance.sum():.0f} new units; the paper has "
+        f"${PUBLISHED['forward'][0] / 1e6:.0f} million and two. We come near those, with "
+        f"${double.value / 1e6:.0f} million and {double.chance.sum():.1f} units, only by counting forward sales on "
+        "top of spot sales. The load curve and the cost of a unit are fitted."
+    )
+    return Result(
+        findings, blocks, answer, _load_chart([plans(base_load=float(load)) for load in BASE_LOADS])
+    )
 
 
 def _findings(name: str, plan: Plan) -> list[Finding]:
@@ -119,7 +133,7 @@ def _premium_chart(game: ForwardInvestment) -> Chart:
 
 
 def _load_chart(by_load: list[dict[str, Plan]]) -> Chart:
-    caption = "The best plan as mean load in year 0 varies. The table's is 1,000 MW."
+    caption = "The best plan as mean load in year 0 varies. The findings are for 1,000 MW."
     with drawing(caption, 1, 2, size=(9.5, 3.8)) as chart:
         profit, units = chart.axes
         for (name, label), colour, style in zip(

@@ -19,13 +19,15 @@ from ..reports.page import Block, Table
 from ..training.running.lineup import lineup
 from ..training.running.loop import start_match, train
 from .cobweb import one_bus
-from .findings import Finding, Result
+from .findings import Finding, Result, against, controlled
 
 HOUSEHOLDS, SUPPLY, FIRST_PRICE = 500, (11.8, 7.0), 30.0
 MARKUPS, ALPHAS = (0.0, 0.2, 0.4, 0.6), (0.0, 1000.0, 2000.0, 3000.0)
 STEPS, AVERAGED = 18, 10  # days 3 to 20, of which 11 to 20 count
 PAPER_HOUSEHOLDS = 25  # the number that the paper's LSE and GenCo rows fit
 CLOSE = 0.1
+LEAST_SHARE, PRINTED = 0.5, 0.01  # of a published difference; and the least that Figure 16 can show
+_NO_EFFECT = ("contract-irrelevant", "same-cost")
 _FITTED = ("thermal parameters", "comfort curve", "outdoor temperature", "supply curve")
 
 
@@ -141,38 +143,67 @@ def regularities(table: Tables) -> dict[str, tuple[str, Floats]]:
 
 def run() -> Result:
     ours, rates = tables()
-    findings = [
-        Finding(
-            name,
-            claim,
-            "Section VIII",
-            {"least margin": margins.min()},
-            bool(margins.min() > 0),
-            f"The least of its {margins.size} margins is above 0.",
-            _FITTED,
-        )
-        for name, (claim, margins) in regularities(ours).items()
-    ]
-    findings.append(
-        Finding(
-            "flat-rate-falls",
-            "The break-even flat rate ($/MWh) falls as alpha rises.",
-            PUBLISHED_RATES,
-            rates,
-            bool((np.diff(rates) < 0).all()),
-            "It falls at each step.",
-            _FITTED,
-        )
-    )
+    findings = _controlled_regularities(ours)
+    findings.append(against(_flat_rate(rates), "cost never matters", _flat_rate(rates[[0, 0, 0, 0]])))
     findings += [_level(*each) for each in zip(Tables._fields, LABELS, ours, PUBLISHED, strict=True)]
     blocks: list[Block] = [
         f"{HOUSEHOLDS} households and one adaptive LSE play for 20 days; the last {AVERAGED} are averaged. "
         "The paper prints no parameters, so these are our calibration. Its LSE and GenCo rows fit "
         f"{PAPER_HOUSEHOLDS} households, and ours are scaled to that number.",
-        _chart(ours),
         *(_table(*each) for each in zip(LABELS, ours, PUBLISHED, strict=True)),
     ]
-    return Result(findings, blocks)
+    lse, genco, household, _ = (each[:, 1] for each in ours)
+    answer = (
+        "The retailer, if it adds a mark-up; generators and households lose. Where households weigh a dollar "
+        f"at {ALPHAS[1]:,.0f} utils, a mark-up of {MARKUPS[-1]:.0%} earns the retailer ${lse[-1]:.2f} a day where "
+        f"a flat rate earns it nothing, and costs the generator {1 - genco[-1] / genco[0]:.0%} of its welfare and "
+        f"households {1 - household[-1] / household[0]:.0%} of theirs. Without a mark-up, the two contracts hardly "
+        "differ. The paper prints no parameters, so ours are fitted, and most levels still differ from its."
+    )
+    return Result(findings, blocks, answer, _chart(ours))
+
+
+def _regularities(table: Tables) -> list[Finding]:
+    published, findings = regularities(PUBLISHED), []
+    for name, (claim, margins) in regularities(table).items():
+        least, size = (
+            np.maximum(LEAST_SHARE * published[name][1], PRINTED),
+            "at least half of Figure 16's, and 0.01",
+        )
+        if name in _NO_EFFECT:
+            least, size = np.zeros_like(least), "0 or more"
+        criterion = f"Each of its {margins.size} margins is {size}."
+        measured = {"least margin": margins.min()}
+        findings.append(
+            Finding(name, claim, "Section VIII", measured, bool((margins >= least).all()), criterion, _FITTED)
+        )
+    return findings
+
+
+def _controlled_regularities(ours: Tables) -> list[Finding]:
+    """Nothing is sampled, so a control's table is made of rows or columns that have been played already."""
+    findings, names = _regularities(ours), set(regularities(ours))
+    of_alpha = {name for name in names if "alpha" in name} | {"pass-through-beats-flat"}
+    for what, index, only in (
+        ("no mark-up", np.s_[[0, 1, 1, 1, 1]], names - of_alpha - set(_NO_EFFECT)),
+        ("cost never matters", np.s_[:, [0, 0, 0, 0]], of_alpha),
+        ("cost always matters", np.s_[:, [1, 1, 1, 1]], {"contract-irrelevant"}),
+        ("a mark-up of 0.2", np.s_[[0, 2, 2, 2, 2]], {"same-cost"}),
+    ):
+        findings = controlled(findings, what, _regularities(Tables(*(each[index] for each in ours))), only)
+    return findings
+
+
+def _flat_rate(rates: Floats) -> Finding:
+    return Finding(
+        "flat-rate-falls",
+        "The break-even flat rate ($/MWh) falls as alpha rises.",
+        PUBLISHED_RATES,
+        rates,
+        bool((np.diff(rates) <= LEAST_SHARE * np.diff(PUBLISHED_RATES)).all()),
+        "It falls at each step, by at least half as much as published.",
+        _FITTED,
+    )
 
 
 def _level(name: str, label: str, ours: Floats, published: Floats) -> Finding:
@@ -198,7 +229,9 @@ def _table(label: str, ours: Floats, published: Floats) -> Table:
 
 
 def _chart(ours: Tables) -> Chart:
-    with drawing("Dynamic prices: ours as lines, Figure 16 as dots.", 2, 2, sharex=True) as chart:
+    with drawing(
+        "Dynamic prices: ours as lines, Figure 16 as dots.", 2, 2, size=(9.5, 5.4), sharex=True
+    ) as chart:
         for axes, label, own, published in zip(chart.axes.flat, LABELS, ours, PUBLISHED, strict=True):
             for alpha, line, dots in zip(ALPHAS, own[1:].T, published[1:].T, strict=True):
                 (drawn,) = axes.plot(MARKUPS, line, label=f"alpha = {alpha:,.0f} utils/$")

@@ -5,6 +5,7 @@ samples drawn from our runs.
 """
 
 import itertools
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,11 +20,12 @@ from ..reports.correlations import cross_correlation, draw_ellipses
 from ..reports.page import Block, Heading, Table
 from ..training.running.lineup import lineup
 from ..training.running.loop import start_match, train
-from .findings import Finding, Result
+from .findings import Finding, Result, against, controlled
 
 DAYS, PAPER_RUNS, RUNS, SWEEP_RUNS, SURFACE_RUNS, RESAMPLES = 1000, 30, 600, 60, 20, 4000
 HOURS, PEAK = (4, 11, 17, 20), 17
 ROUNDING = 0.005
+LEAST_RISE, LEAST_CORRELATION = 0.1, 0.1  # as a share, and as a step in correlation
 SENSITIVITIES = (0.0, 0.2, 0.5, 0.8, 1.0)
 ALPHAS, BETAS = (1, 1 / 2, 1 / 4, 1 / 10, 1 / 24), (100, 50, 10, 2, 1, 1 / 2)
 GENCOS, BUSES = [f"G{i}" for i in range(1, 6)], [str(i) for i in range(1, 6)]
@@ -59,13 +61,16 @@ class LastDay(NamedTuple):
     marginal: Floats
     earnings: Floats
 
+    def of_runs(self, runs: slice) -> "LastDay":
+        return LastDay(*(each[runs] for each in self))
+
 
 def last_day(
     runs: int, agent: str = "roth-erev", settings: dict[str, float] | None = None, **options: Any
 ) -> LastDay:
     game, seeds = DayAhead(Options(**options)), range(runs)
     match = start_match(game, lineup(agent, game, seeds, settings), seeds)
-    history = train(match, DAYS if agent != "truthful" else 1, keep_last=1)
+    history = train(match, DAYS if agent == "roth-erev" else 1, keep_last=1)
     rule, state = game.firms.rule, match.simulation.state
     offers = rule.offers(rule.strategy(history.actions[-1]))
     dispatch = state.output.swapaxes(1, 2) * offers.capacity
@@ -117,7 +122,37 @@ def run() -> Result:
         ],
         (len(ALPHAS), len(BETAS)),
     )
-    entries = comparison(learned[0])
+    entries, printed = comparison(learned[0]), comparison(last_day(RUNS, aspiration="printed"))
+    # Two sets of random offers: learning is measured against the first, and the second is its control.
+    at_random = {r: last_day(2 * RUNS, "random", price_sensitivity=r) for r in SENSITIVITIES}
+    chance, placebo = ({r: day.of_runs(slice(k, None, 2)) for r, day in at_random.items()} for k in (0, 1))
+    unlearned = np.array([day.lmp.mean() for day in chance.values()])
+    flat = placebo[0].earnings.reshape(*surface.shape, -1).mean(axis=-1)
+    tables, mean, rise, ridge = controlled(
+        _findings(entries, learned, truthful, unlearned, surface),
+        "random offers",
+        _findings(comparison(placebo[0]), placebo, truthful, unlearned, flat),
+    )
+    correlation = against(
+        _correlation_finding([learned[r] for r in (0, 0.5, 1)]),
+        "three sets of runs, all at R = 0",
+        _correlation_finding(
+            [learned[0].of_runs(slice(k * SWEEP_RUNS, (k + 1) * SWEEP_RUNS)) for k in range(3)]
+        ),
+    )
+    as_printed = replace(
+        _table_finding(printed),
+        id="tables-inside-band-printed",
+        claim="The same, with first propensities from the MaxDNE that the paper prints.",
+    )
+    answer = (
+        f"They do. With fixed demand the mean price rises from {truthful[0]:.0f} $/MWh under truthful offers to "
+        f"{mean.measured:.0f}. But random offers already give {unlearned[0]:.0f}, so only the rest is owed to "
+        f"learning; when all demand answers prices, learners get {truthful[-1] + rise.measured['R=1']:.1f} and "
+        f"random offers {unlearned[-1]:.1f}. Of the {len(entries)} published table entries, {tables.measured} lie "
+        f"within our sampling band if learners start as in the authors' software, and {as_printed.measured} if "
+        "they start as the paper prints."
+    )
     blocks: list[Block] = [
         f"Five VRE Roth-Erev generators learn for {DAYS:,} days. The tables use {RUNS} runs; each other "
         f"price sensitivity R uses {SWEEP_RUNS}, and each cell of the surface {SURFACE_RUNS}.",
@@ -132,7 +167,6 @@ def run() -> Result:
             for k, caption in enumerate(_CAPTIONS, 1)
         ),
         Heading("Learning and price sensitivity"),
-        _price_chart(learned, truthful),
         _surface_chart(surface),
         Heading("Correlation diagrams"),
         _ellipse_chart(
@@ -140,51 +174,53 @@ def run() -> Result:
         ),
         _ellipse_chart(learned, "lmp", BUSES, "LMPs against each other (Figures 15 to 17)."),
     ]
-    return Result(_findings(entries, learned, truthful, surface), blocks)
+    return Result(
+        [tables, as_printed, mean, rise, correlation, ridge],
+        blocks,
+        answer,
+        _price_chart(learned, truthful, unlearned),
+    )
+
+
+def _table_finding(entries: pd.DataFrame) -> Finding:
+    inside = int(entries["inside"].sum())
+    return Finding(
+        "tables-inside-band",
+        "The entries of Tables 1 to 3 are what 30 runs of this model give.",
+        len(entries),
+        inside,
+        inside >= 52,
+        "At least 52 of 55 (95%) lie inside the 95% band of 30-run samples.",
+    )
 
 
 def _findings(
-    entries: pd.DataFrame, learned: dict[float, LastDay], truthful: Floats, surface: Floats
+    entries: pd.DataFrame, learned: dict[float, LastDay], truthful: Floats, unlearned: Floats, surface: Floats
 ) -> list[Finding]:
-    inside = int(entries["inside"].sum())
     means = np.array([day.lmp.mean() for day in learned.values()])
-    rise = means - truthful
-    by_hour = [learned[r].lmp[:, HOURS].swapaxes(0, 1) for r in (0, 0.5, 1)]
-    correlation = np.array([np.nanmean(cross_correlation(lmp, lmp)[:, *PAIRS]) for lmp in by_hour])
+    rise, beats_chance = means - truthful, means >= (1 + LEAST_RISE) * unlearned
     ridge = np.array([surface[0, 0], surface[-1, BETAS.index(2)]]) / surface.max()
+    off_ridge = max(surface[0, -1], surface[-1, 0]) / surface.max()
     return [
-        Finding(
-            "tables-inside-band",
-            "The entries of Tables 1 to 3 are what 30 runs of this model give.",
-            len(entries),
-            inside,
-            inside >= 52,
-            "At least 52 of 55 (95%) lie inside the 95% band of 30-run samples.",
-        ),
+        _table_finding(entries),
         Finding(
             "mean-lmp",
             "With fixed demand, learning raises the mean LMP ($/MWh) far above the truthful level.",
             "a dramatic rise (Figure 11)",
             means[0],
-            means[0] > 2 * truthful[0],
-            f"More than twice the truthful {truthful[0]:.2f}.",
+            bool(means[0] > 2 * truthful[0] and beats_chance[0]),
+            f"More than twice the truthful {truthful[0]:.2f}, and at least {LEAST_RISE:.0%} above the "
+            f"{unlearned[0]:.2f} of random offers.",
         ),
         Finding(
             "learning-raises-lmp",
             "Learning raises the mean LMP at every R, and most at low R.",
             "Figure 11",
             {f"R={r:g}": each for r, each in zip(SENSITIVITIES, rise, strict=True)},
-            bool((rise > 0).all() and (np.diff(rise) < 0).all()),
-            "The rise, in $/MWh, is positive and falls as R grows.",
-            _BID_CURVES,
-        ),
-        Finding(
-            "correlation-rises-with-r",
-            "LMP correlations grow more positive as R rises.",
-            "Figures 15 to 17",
-            dict(zip(("R=0", "R=0.5", "R=1"), correlation, strict=True)),
-            bool((np.diff(correlation) > 0).all()),
-            "The mean over bus pairs and the four hours rises at each step.",
+            bool((rise > 0).all() and (np.diff(rise) < 0).all() and beats_chance.all()),
+            "The rise over truthful offers, in $/MWh, is positive and falls as R grows; and at every R the mean "
+            f"LMP is at least {LEAST_RISE:.0%} above that of random offers, which is "
+            f"{', '.join(f'{each:.1f}' for each in unlearned)}.",
             _BID_CURVES,
         ),
         Finding(
@@ -192,10 +228,25 @@ def _findings(
             "Earnings are highest on a ridge from (alpha, beta) = (1, 100) to (1/24, 2).",
             "Figure 9",
             ridge,
-            bool((ridge >= 0.9).all()),
-            "Both ends earn at least 90% of the best cell.",
+            bool(ridge.min() >= max(0.9, (1 + LEAST_RISE) * off_ridge)),
+            f"Both ends earn at least 90% of the best cell, and {LEAST_RISE:.0%} more than either corner off "
+            f"the ridge; the higher of those earns {off_ridge:.0%}.",
         ),
     ]
+
+
+def _correlation_finding(days: list[LastDay]) -> Finding:
+    by_hour = [day.lmp[:, HOURS].swapaxes(0, 1) for day in days]
+    correlation = np.array([np.nanmean(cross_correlation(lmp, lmp)[:, *PAIRS]) for lmp in by_hour])
+    return Finding(
+        "correlation-rises-with-r",
+        "LMP correlations grow more positive as R rises.",
+        "Figures 15 to 17",
+        dict(zip(("R=0", "R=0.5", "R=1"), correlation, strict=True)),
+        bool((np.diff(correlation) >= LEAST_CORRELATION).all()),
+        f"The mean over bus pairs and the four hours rises by at least {LEAST_CORRELATION:g} at each step.",
+        _BID_CURVES,
+    )
 
 
 def _band_chart(entries: pd.DataFrame) -> Chart:
@@ -211,7 +262,7 @@ def _band_chart(entries: pd.DataFrame) -> Chart:
     return chart
 
 
-def _price_chart(learned: dict[float, LastDay], truthful: Floats) -> Chart:
+def _price_chart(learned: dict[float, LastDay], truthful: Floats, unlearned: Floats) -> Chart:
     by_run = [day.lmp.mean(axis=(1, 2)) for day in learned.values()]
     with drawing("Mean LMP on day 1000; bars are one standard deviation over runs (Figure 11).") as chart:
         chart.axes.errorbar(
@@ -223,6 +274,7 @@ def _price_chart(learned: dict[float, LastDay], truthful: Floats) -> Chart:
             label="Learning",
         )
         chart.axes.plot(SENSITIVITIES, truthful, "s--", label="Truthful")
+        chart.axes.plot(SENSITIVITIES, unlearned, "^:", label="Random offers")
         chart.axes.set(
             xlabel="R, the price-sensitive share of demand", ylabel="Mean LMP ($/MWh)", ylim=(0, None)
         )

@@ -11,7 +11,7 @@ from ..reports.charts import Chart, drawing, plot_band
 from ..reports.page import Block, Table
 from ..training.running.lineup import lineup
 from ..training.running.loop import History, start_match, train
-from .findings import Finding, Result
+from .findings import Finding, Result, controlled
 
 SEEDS, PAPER_DAYS, DAYS, WINDOW = range(100, 120), 100, 1000, 100
 MARKET: dict[str, Any] = {
@@ -22,6 +22,7 @@ MARKET: dict[str, Any] = {
 }
 PUBLISHED_LOSS = (-1582.0, -2665.0, -555.7)
 CUT, CLOSE = 0.8, 0.25
+LEAST_LOSS, LEAST_FALL = 0.1, 0.2  # shares of the published loss, and of a deviation
 LSES = ("LSE 1", "LSE 2", "LSE 3")
 _FITTED = ("flexible share of load", "households and their comfort", "weather", "the set of bid curves")
 
@@ -35,8 +36,8 @@ class Played(NamedTuple):
         return (self.history.info[key] if key else self.history.reward)[-WINDOW:].mean(axis=(0, 1))
 
 
-def play(agent: str, days: int) -> Played:
-    game = RetailPricing(Options(**MARKET))
+def play(agent: str, days: int, **options: Any) -> Played:
+    game = RetailPricing(Options(**MARKET, **options))
     match = start_match(game, lineup(agent, game, SEEDS), SEEDS)
     return Played(train(match, days), match.simulation.state.lmp)
 
@@ -66,30 +67,35 @@ def run() -> Result:
         Table(f"Profits and other means over the last {WINDOW} days", table),
         "LSE 3's LMP is seldom high enough for its customers to answer, so ignoring them costs it little "
         "and leaves little deviation for learning to remove.",
-        _learning_chart(learning.history),
         _price_chart(ignoring, learning),
     ]
-    return Result(_findings(ignoring, learning), blocks)
+    at_random, unmoved = played["Bid at random"], play("ignore-response", WINDOW, cost_weight=0)
+    findings = [
+        *controlled(_loss_findings(ignoring), "customers who ignore prices", _loss_findings(unmoved)),
+        *controlled(
+            _learning_findings(ignoring, learning), "random bids", _learning_findings(ignoring, at_random)
+        ),
+    ]
+    lost, left, by_chance = (-each.late().sum() for each in (ignoring, learning, at_random))
+    answer = (
+        f"Three retailers that ignore it lose ${lost:,.0f} a day between them, because they buy power a day "
+        f"ahead that their customers then do not use. After {DAYS:,} days of Q-learning they lose ${left:,.0f}; "
+        f"bids drawn at random lose ${by_chance:,.0f}. The parameters are ours, and the dissertation's learners "
+        "get there sooner, in 100 days."
+    )
+    return Result(findings, blocks, answer, _learning_chart(learning.history))
 
 
-def _findings(ignoring: Played, learning: Played) -> list[Finding]:
-    loss, info = ignoring.late(), learning.history.info
-    cut = 1 - learning.late() / loss
-    deviation = {
-        "ignoring": ignoring.late("deviation"),
-        "first 10 days": info["deviation"][:10].mean(axis=(0, 1)),
-        "learned": learning.late("deviation"),
-    }
-    gap = info["price_gap"].mean(axis=1)
-    first, early, last = gap[:10].mean(), gap[PAPER_DAYS - 10 : PAPER_DAYS].mean(), gap[-WINDOW:].mean()
+def _loss_findings(ignoring: Played) -> list[Finding]:
+    loss = ignoring.late()
     return [
         Finding(
             "ignoring-loses",
             "LSEs that bid the old fixed load all lose money ($/day).",
             PUBLISHED_LOSS,
             loss,
-            bool((loss < 0).all()),
-            "Each LSE's mean profit is negative.",
+            bool((loss / PUBLISHED_LOSS >= LEAST_LOSS).all()),
+            f"Each loses at least {LEAST_LOSS:.0%} of what Table 4.1 gives.",
             _FITTED,
         ),
         Finding(
@@ -101,6 +107,20 @@ def _findings(ignoring: Played, learning: Played) -> list[Finding]:
             f"Each is within {CLOSE:.0%}.",
             _FITTED,
         ),
+    ]
+
+
+def _learning_findings(ignoring: Played, learning: Played) -> list[Finding]:
+    loss, info = ignoring.late(), learning.history.info
+    cut = 1 - learning.late() / loss
+    deviation = {
+        "ignoring": ignoring.late("deviation"),
+        "first 10 days": info["deviation"][:10].mean(axis=(0, 1)),
+        "learned": learning.late("deviation"),
+    }
+    gap = info["price_gap"].mean(axis=1)
+    first, early, last = gap[:10].mean(), gap[PAPER_DAYS - 10 : PAPER_DAYS].mean(), gap[-WINDOW:].mean()
+    return [
         Finding(
             "learning-cuts-loss",
             "Learning LSEs approach zero profit.",
@@ -116,9 +136,12 @@ def _findings(ignoring: Played, learning: Played) -> list[Finding]:
             "Figure 4.11",
             deviation,
             bool(
-                (deviation["learned"] < np.minimum(deviation["ignoring"], deviation["first 10 days"])).all()
+                (
+                    deviation["learned"]
+                    <= (1 - LEAST_FALL) * np.minimum(deviation["ignoring"], deviation["first 10 days"])
+                ).all()
             ),
-            "Each ends below both its first days' and that from ignoring the response.",
+            f"Each ends {LEAST_FALL:.0%} below both its first days' and that from ignoring the response.",
             _FITTED,
         ),
         Finding(

@@ -1,26 +1,35 @@
 """Do LSEs withhold load from the day-ahead market? Zhao (2011), chapter 6, by sequential fictitious play."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ..agents.fictitious_play import Ending, find_ending
-from ..base.arrays import Floats, Ints
-from ..envs.core.simulation import Simulation
-from ..envs.two_settlement_v0 import Options, TwoSettlement
+from ..base.arrays import Floats
+from ..envs.two_settlement_v0 import TwoSettlement
 from ..market import Case, load_case
-from ..market.case import by_period
 from ..reports.page import Block, Heading, Table
 from ..training.running.lineup import lineup
 from ..training.running.loop import start_match, train
 from . import lse_withholding_charts as charts
-from .findings import Finding, Result
-from .lse_withholding_charts import RULES
+from . import lse_withholding_tables as tables
+from .findings import Finding, Result, against, controlled
+from .lse_withholding_games import (
+    LEAST_STEP,
+    PUBLISHED,
+    RULES,
+    Play,
+    bids_of,
+    cost_surface,
+    held_back,
+    in_published_order,
+    play,
+    plays,
+    with_units,
+)
 
-PUBLISHED = {"none": (1.90, 0.70), "buc": (2.50, 0.68), "rac": (2.25, 0.87)}
-GRID_STEPS = (0.05, 0.02)
+GRID_STEPS, CONGESTED_STEPS = (0.05, 0.02), (0.05, 0.01)
+LEAST_GAIN = 0.01  # as a share of the truthful bill
 RESERVES, COMMITMENT_COSTS = np.linspace(0, 0.3, 7), np.array([0, 50, 80, 100, 120, 150, 170, 180, 200, 250])
 LEARNERS = {"roth-erev": "Roth-Erev", "q-learning": "Q-learning"}
 SEEDS, DAYS, LAST_DAYS = range(30), 3000, 100
@@ -31,57 +40,16 @@ _FITTED = (
     "bids read as plain quantities",
     "marginal cost read as a + 2*b*p",
 )
-
-
-@dataclass(frozen=True, eq=False)
-class Play:
-    """Sequential best responses from truthful bids. Arrays lead with the move."""
-
-    game: TwoSettlement
-    path: Floats  # the bids X and Y
-    cost: Floats  # by LSE
-    generator_earnings: Floats
-    ending: Ending
-
-    @property
-    def bids(self) -> Floats:
-        """The equilibrium, or the mean over a cycle."""
-        return bids_of(self.game, np.array(self.ending.profiles)).mean(axis=0)
-
-
-def bids_of(game: TwoSettlement, actions: Ints) -> Floats:
-    shares = game.bids.share(actions.reshape(-1, 2)).reshape(actions.shape)
-    return shares * by_period(game.case.lses, "load")[0]
-
-
-def play(rule: Any, **options: Any) -> Play:
-    game = TwoSettlement(Options(rule=rule, **options))
-    match = start_match(game, lineup("fictitious-play", game, [0], {"sequential": True}), [0], 10**9)
-    actions: list[Ints] = []
-    costs, earnings = [], []
-    while (ending := find_ending(np.array(actions))) is None:  # the game is finite, so a profile must repeat
-        step = match.step()
-        actions.append(match.actions[0])
-        costs.append(-step.reward[0])
-        earnings.append(step.info["generator_earnings"][0])
-    return Play(game, bids_of(game, np.array(actions)), np.array(costs), np.array(earnings), ending)
-
-
-def plays(**options: Any) -> dict[str, Play]:
-    return {rule: play(rule, **options) for rule in RULES}
-
-
-def in_published_order(none: float, buc: float, rac: float) -> bool:
-    """Whether LSE 1's bids show that it withholds most without commitment, and least under BUC."""
-    return bool(none + 1e-9 < rac < buc - 1e-9)
-
-
-def cost_surface(game: TwoSettlement) -> tuple[Floats, Floats]:
-    """Bids and costs at every pair of actions: (X, Y, LSEs) each."""
-    actions = np.moveaxis(np.indices([len(each) for each in game.bids.shares]), 0, -1)
-    simulation = Simulation(game, actions.size // 2)
-    simulation.reset(0)
-    return bids_of(game, actions), -simulation.step(actions.reshape(-1, 2)).reward.reshape(actions.shape)
+_ALL_FITTED = (
+    "who stands at which bus",
+    "a limit of 0.94 on line 1-3",
+    "no minimum outputs",
+    "a commitment cost of 110",
+    "a 15% reserve",
+    "a shortage price of 10,000 and a floor of 0",
+    "slopes read as a + b*p and c - d*q",
+    "the grid of bids",
+)
 
 
 def learned_bids(game: TwoSettlement, agent: str) -> Floats:
@@ -94,7 +62,7 @@ def learned_bids(game: TwoSettlement, agent: str) -> Floats:
 def run() -> Result:
     case, found = load_case("zhao4"), plays()
     grid = [
-        [plays(case=replace(_with_units(case, constant=cost), reserve=reserve)) for cost in COMMITMENT_COSTS]
+        [plays(case=replace(with_units(case, constant=cost), reserve=reserve)) for cost in COMMITMENT_COSTS]
         for reserve in RESERVES
     ]
     x = np.array([[[each[rule].bids[0] for rule in RULES] for each in row] for row in grid])
@@ -108,12 +76,32 @@ def run() -> Result:
         for rule, each in found.items()
     }
     ours = {rule: each.bids for rule, each in found.items()}
+    congested = plays(case="zhao4-congested", sloped=True)
+    charged = {charge: plays(uplift_charge=charge) for charge in tables.CHARGES}
     blocks: list[Block] = [
         "LSE 1 has a load of 2.6 and bids X in the day-ahead market; LSE 2 has 0.6 and bids Y. Each buys or "
         "sells the difference in real time. From truthful bids they take turns to play a best response, "
         "until a pair of bids repeats. Quantities are per unit.",
-        Table("The published bids beside ours.", _bids_table(found)),
-        Table("Costs and earnings ($): with truthful bids, then where play ends.", _money_table(found)),
+        "Without commitment every unit is available in both markets. Under bid-based commitment (BUC) the "
+        "operator starts only the units that the bids need, and real time must make do with those. Under "
+        "reliability commitment (RAC) it commits afresh for real time, on its own forecast of load.",
+        Table(
+            "The published bids beside ours. Where there are several equilibria, the start of play picks one.",
+            tables.bids_table(found),
+        ),
+        Table("Costs and earnings ($): with truthful bids, then where play ends.", tables.money_table(found)),
+        Heading("Charging for uplift"),
+        "A unit that is started may earn less than it costs to run; uplift makes up the difference. The "
+        "dissertation does not say who pays it, so above nobody does. Here LSEs pay, either by their real-time "
+        "load or by the shortfall of their day-ahead purchase. Savings are against truthful bids under the same "
+        "charge. A cycle shows its mean bids.",
+        Table("Where play ends, by who pays.", tables.uplift_table(charged)),
+        Heading("A congested grid that gives the published bids"),
+        "The dissertation's grid has line limits, but our copy lacks the figure that shows them. The case "
+        f"zhao4-congested is one reading, with sloped bids. Every choice in it is fitted: {'; '.join(_ALL_FITTED)}. "
+        "They came from a search of millions of readings, and such a search fitted most invented targets as "
+        "well. So it shows that the published bids are possible, and not that this is the dissertation's grid.",
+        Table("The published bids beside those of the fitted grid.", tables.bids_table(congested)),
         Heading("Best responses"),
         charts.paths({rule: (each.path, each.generator_earnings) for rule, each in found.items()}, PUBLISHED),
         charts.surfaces({rule: cost_surface(each.game) for rule, each in found.items()}, ours, PUBLISHED),
@@ -122,7 +110,7 @@ def run() -> Result:
         f"published order holds in {ordered.mean():.0%}, and LSE 1 withholds less under BUC than without "
         f"commitment in {weakly.mean():.0%}.",
         charts.sensitivity(COMMITMENT_COSTS, RESERVES, ordered, weakly, cycles),
-        Table("Other readings of the text, one change at a time.", _readings_table(case)),
+        Table("Other readings of the text, one change at a time.", tables.readings_table(case)),
         Heading("Learners in the same game"),
         charts.learners(learned, ours, PUBLISHED),
         Table(
@@ -136,113 +124,108 @@ def run() -> Result:
             ),
         ),
     ]
-    return Result(_findings(found), blocks)
+    findings = [
+        *_bid_findings(found, "", GRID_STEPS, ()),
+        *_effect_findings(case, found),
+        *_bid_findings(congested, "-congested", CONGESTED_STEPS, _ALL_FITTED),
+    ]
+    figure = charts.withholding(found, {tables.CHARGES[charge]: each for charge, each in charged.items()})
+    return Result(findings, blocks, _answer(found, charged["deviation"], ordered.mean()), figure)
 
 
-def _with_units(case: Case, **fields: Any) -> Case:
-    return replace(case, generators=tuple(replace(unit, **fields) for unit in case.generators))
+def _answer(found: dict[str, Play], charged: dict[str, Play], share_in_order: float) -> str:
+    none, buc, rac = (held_back(found[rule].bids[0]) for rule in RULES)
+    saved = [-each.change[0] / each.cost[0, 0] for each in found.values()]
+    after = {
+        rule: "never settles" if each.ending.is_cycle else f"holds back {held_back(each.bids[0]):.0%}"
+        for rule, each in charged.items()
+    }
+    return (
+        "It can: a low bid lowers the day-ahead price, and it buys the rest in real time. The larger of two "
+        f"buyers holds back {none:.0%} of its load if all generators always run, {rac:.0%} if the operator "
+        f"starts them on its own forecast (RAC), and {buc:.0%} if it starts them on the bids (BUC). Each way it "
+        f"saves {min(saved):.1%} to {max(saved):.1%} of its bill. That is the published order but not the "
+        f"published sizes, and it holds for only {share_in_order:.0%} of the costs and reserves that we tried. If "
+        f"those who bid short must cover generators' losses (uplift), it {after['rac']} under RAC, and "
+        f"{after['buc']} under BUC."
+    )
 
 
-def _findings(found: dict[str, Play]) -> list[Finding]:
-    free, x = found["none"], {rule: each.bids[0].round(9) for rule, each in found.items()}
+def _bid_findings(
+    found: dict[str, Play], suffix: str, steps: tuple[float, float], fitted: tuple[str, ...]
+) -> list[Finding]:
     return [
-        *(
-            Finding(
-                f"bids-{rule}",
-                f"{RULES[rule]}: the bids X and Y at which play ends.",
-                PUBLISHED[rule],
-                each.bids.round(9),
-                not each.ending.is_cycle
-                and bool((abs(each.bids - PUBLISHED[rule]) - GRID_STEPS < 1e-9).all()),
-                "An equilibrium, with each bid within one step of its grid (0.05 and 0.02).",
-            )
-            for rule, each in found.items()
-        ),
         Finding(
-            "ordering",
-            "LSE 1 withholds most without commitment, less under RAC and least under BUC.",
-            {rule: bids[0] for rule, bids in PUBLISHED.items()},
-            x,
-            in_published_order(**x),
-            "X rises strictly from none to rac to buc.",
-            _FITTED,
+            f"bids-{rule}{suffix}",
+            f"{RULES[rule]}{', on a fitted grid' * bool(fitted)}: the two LSEs' last bids, X and Y.",
+            PUBLISHED[rule],
+            each.bids.round(9),
+            not each.ending.is_cycle and bool((abs(each.bids - PUBLISHED[rule]) - steps < 1e-9).all()),
+            "An equilibrium, with each bid within one step of its grid ({:g} and {:g}).".format(*steps),
+            fitted,
+        )
+        for rule, each in found.items()
+    ]
+
+
+def _effect_findings(case: Case, found: dict[str, Play]) -> list[Finding]:
+    free = found["none"]
+    costless = plays(case=replace(with_units(case, constant=0, minimum=0), reserve=0))
+    flat = play("none", case=with_units(case, linear=1400, quadratic=0, minimum=0))
+    return [
+        against(_ordering(found), "commitment costs nothing", _ordering(costless)),
+        *controlled(_gains(free), "a flat supply curve, so that no bid moves the price", _gains(flat)),
+        *(
+            against(
+                _little_change(rule, found[rule], free), "no commitment", _little_change(rule, free, free)
+            )
+            for rule in ("buc", "rac")
         ),
+    ]
+
+
+def _ordering(found: dict[str, Play]) -> Finding:
+    x = {rule: each.bids[0].round(9) for rule, each in found.items()}
+    return Finding(
+        "ordering",
+        "LSE 1 withholds most without commitment, less under RAC and least under BUC.",
+        {rule: bids[0] for rule, bids in PUBLISHED.items()},
+        x,
+        in_published_order(**x),
+        f"X rises by at least {LEAST_STEP:g} from none to rac, and again to buc.",
+        _FITTED,
+    )
+
+
+def _gains(free: Play) -> list[Finding]:
+    costs, earnings = free.change[:2], free.change[2]
+    return [
         Finding(
             "lses-gain",
             "Without commitment, both LSEs pay less than with truthful bids (change in $).",
             "both fall",
-            free.cost[-1] - free.cost[0],
-            bool((free.cost[-1] < free.cost[0]).all()),
-            "Both changes are negative.",
+            costs,
+            bool((costs <= -LEAST_GAIN * free.cost[0]).all()),
+            f"Each saves at least {LEAST_GAIN:.0%} of its truthful bill.",
         ),
         Finding(
             "generators-lose",
             "Without commitment, generators earn less than with truthful bids (change in $).",
             "they fall",
-            free.generator_earnings[-1] - free.generator_earnings[0],
-            bool(free.generator_earnings[-1] < free.generator_earnings[0]),
-            "The change in their total net earnings is negative.",
+            earnings,
+            bool(earnings <= -LEAST_GAIN * free.cost[0].sum()),
+            f"Their total net earnings fall by at least {LEAST_GAIN:.0%} of the LSEs' truthful bills.",
         ),
     ]
 
 
-def _bids_table(found: dict[str, Play]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "rule": RULES[rule],
-            "published X, Y": PUBLISHED[rule],
-            "our X, Y": list(each.bids),
-            "ending": "cycle" if each.ending.is_cycle else "equilibrium",
-            "moves": each.ending.step,
-        }
-        for rule, each in found.items()
+def _little_change(rule: str, found: Play, free: Play) -> Finding:
+    return Finding(
+        f"little-change-{rule}",
+        f"{RULES[rule]}: LSEs' costs and generators' earnings hardly change (change in $).",
+        "no big change",
+        dict(zip(("LSE 1", "LSE 2", "generators"), found.change.round(9) + 0.0, strict=True)),
+        bool((abs(found.change) < abs(free.change) / 2).all()),
+        "Each changes by less than half as much as it does without commitment.",
+        _FITTED,
     )
-
-
-def _money_table(found: dict[str, Play]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "rule": RULES[rule],
-            "bids": label,
-            "LSE 1's cost": f"{each.cost[move, 0]:,.1f}",
-            "LSE 2's cost": f"{each.cost[move, 1]:,.1f}",
-            "generators' net earnings, with uplift": f"{round(each.generator_earnings[move], 1) + 0.0:,.1f}",
-        }
-        for rule, each in found.items()
-        for label, move in (("truthful", 0), ("final", -1))
-    )
-
-
-def _readings_table(case: Case) -> pd.DataFrame:
-    flatter = tuple(replace(unit, quadratic=unit.quadratic / 2) for unit in case.generators)
-    readings: dict[str, dict[str, Any]] = {
-        "Ours": {},
-        "LSE 2 moves first": {"case": replace(case, lses=case.lses[::-1])},
-        "Bids in steps of 0.01": {"bid_grid": {0: (0.5 / 2.6, 1, 211), 1: (1, 2, 61)}},
-        "The sloped bids of Table 6.2": {"sloped": True},
-        "Marginal cost is a + b*p": {"case": replace(case, generators=flatter)},
-        "No minimum outputs": {"case": _with_units(case, minimum=0)},
-        "Shortage price 1,600": {"case": replace(case, value_of_lost_load=1600)},
-        "Shortage price 10,000": {"case": replace(case, value_of_lost_load=10_000)},
-        "Price floor 0": {"case": replace(case, price_floor=0)},
-        "Bounds fitted to the paper: X from 1.9, Y to 1.0": {
-            "bid_grid": {0: (1.9 / 2.6, 1, 15), 1: (1, 1 / 0.6, 21)}
-        },
-    }
-    rows = []
-    for reading, options in readings.items():
-        found = plays(**options)
-        by_name = np.argsort([lse.name for lse in options.get("case", case).lses])
-        bids = {rule: each.bids[by_name] for rule, each in found.items()}
-        cells = {
-            RULES[rule]: f"{x:.2f}, {y:.2f}" + " (mean of a cycle)" * found[rule].ending.is_cycle
-            for rule, (x, y) in bids.items()
-        }
-        rows.append(
-            {
-                "reading": reading,
-                **cells,
-                "published order": in_published_order(*(x for x, _ in bids.values())),
-            }
-        )
-    return pd.DataFrame(rows)

@@ -6,15 +6,48 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..base.arrays import Floats
 from ..reports.charts import COLOURS, Chart, drawing, thousands
+from .lse_withholding_games import PUBLISHED, RULES, Play, held_back
 
-RULES = {"none": "No commitment", "buc": "Bid-based (BUC)", "rac": "Reliability (RAC)"}
 _X, _Y = "LSE 1's bid X (per unit)", "LSE 2's bid Y (per unit)"
+_PLAINLY = {
+    "none": "All generators\nalways run",
+    "rac": "Started on the\nforecast (RAC)",
+    "buc": "Started on\nthe bids (BUC)",
+}
 
 Points = Mapping[str, Any]
+
+
+def withholding(found: Mapping[str, Play], charged: Mapping[str, Mapping[str, Play]]) -> Chart:
+    caption = (
+        "The share of its load that the larger buyer, LSE 1, keeps out of the day-ahead market. A hatched bar "
+        "is the mean of bids that go round in a cycle."
+    )
+    with drawing(caption, 1, 2, size=(9.5, 3.3), sharey=True) as chart:
+        left, right = chart.axes
+        _bars(left, list(_PLAINLY), {"Published": PUBLISHED, "Ours": found}, ("0.6", COLOURS[0]))
+        _bars(right, ["rac", "buc"], charged, (COLOURS[0], COLOURS[2], COLOURS[1]))
+        left.set(title="By the rule for starting generators", ylabel="Load held back", ymargin=0.12)
+        left.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        right.set_title("Ours, by who pays for uplift")
+    return chart
+
+
+def _bars(axes: Any, rules: list[str], series: Mapping[str, Points], colours: tuple[str, ...]) -> None:
+    width, keys = 0.8 / len(series), []
+    for k, ((label, ends), colour) in enumerate(zip(series.items(), colours, strict=True)):
+        keys.append(Patch(color=colour, label=label))
+        for place, end in enumerate(ends[rule] for rule in rules):
+            x, cycles = (end.bids[0], end.ending.is_cycle) if isinstance(end, Play) else (end[0], False)
+            look = {"color": colour, "edgecolor": "white", "hatch": "///" * cycles}
+            bar = axes.bar(place - 0.4 + (k + 0.5) * width, held_back(x), width, **look)
+            axes.bar_label(bar, ["cycles" if cycles else f"{held_back(x):.0%}"], padding=2)
+    axes.set_xticks(range(len(rules)), [_PLAINLY[rule] for rule in rules])
+    axes.legend(handles=keys, loc="upper right")
 
 
 def paths(played: Mapping[str, tuple[Floats, Floats]], published: Points) -> Chart:

@@ -12,10 +12,12 @@ from ..envs.price_forecast_v0 import FIRST_PRICES, METHODS, TRUE_MEAN, Method, O
 from ..reports.charts import COLOURS, Chart, drawing, plot_band
 from ..reports.page import Block, Heading, Table
 from ..training.running.lineup import make_agent
-from .findings import Finding, Result
+from .findings import Finding, Result, against, controlled
 
 DAYS, WINDOW, AGREEMENT, WRONG_MEAN = 1000, 50, 0.84, 35.0
 SEEDS = range(10_000, 10_040)  # none of them had a part in choosing the parameters
+OTHER_SEEDS = range(20_000, 20_040)  # for controls
+LEAST_CHANGE = 0.2  # as a share of a volatility, or of the days until agreement
 LEARNING = {"omega": 1.0, "initial_value": 0.0, "cooling": 0.0003, "cooling_power": 1.5}
 CASES: dict[str, dict[str, Any]] = {
     "All four methods": {},
@@ -52,15 +54,16 @@ class Learned(NamedTuple):
         return float(self.price[-4 * WINDOW :].std(axis=0).mean())
 
 
-def learn(**options: Any) -> Learned:
+def learn(name: str = "q-learning", runs: range = SEEDS, **options: Any) -> Learned:
     game = PriceForecast(Options(**options))
-    shape = len(SEEDS), len(game.players)
+    shape = len(runs), len(game.players)
     # Consumers are alike and learn apart, so one agent with a run for each does the work of all.
-    seeds = [seed * shape[1] + consumer for seed in SEEDS for consumer in range(shape[1])]
-    agent, simulation = make_agent("q-learning", game, 0, seeds, LEARNING), Simulation(game, len(SEEDS))
-    simulation.reset(list(SEEDS))
+    seeds = [seed * shape[1] + consumer for seed in runs for consumer in range(shape[1])]
+    agent = make_agent(name, game, 0, seeds, LEARNING if name == "q-learning" else None)
+    simulation = Simulation(game, len(runs))
+    simulation.reset(list(runs))
     methods = np.array([METHODS.index(method) for method in game.options.methods])
-    price, shares = np.empty((DAYS, len(SEEDS))), np.empty((DAYS, len(SEEDS), len(METHODS)))
+    price, shares = np.empty((DAYS, len(runs))), np.empty((DAYS, len(runs), len(METHODS)))
     for day in range(DAYS):
         actions = agent.act(None)
         step = simulation.step(actions.reshape(shape))
@@ -100,7 +103,38 @@ def run() -> Result:
         Table(f"Agreement, each method's share of the last {WINDOW} days, and late volatility", summary),
         _learning_chart(cases),
     ]
-    return Result([_alone_finding(alone), *_learning_findings(cases)], blocks)
+    right, wrong = cases["All four methods"], cases["Wrong belief"]
+    answer = (
+        f"Mostly. If they know the true mean price, {np.isfinite(right.agreed_on('mean')).mean():.0%} of runs "
+        f"settle on forecasting it. If they believe in a wrong mean, {np.isfinite(wrong.agreed_on('average')).mean():.0%} "
+        "settle on an average of recent prices, and the price's standard deviation is "
+        f"{wrong.volatility:.1f} $/MWh in place of {right.volatility:.1f}. This needs parameters that we fitted, "
+        "and the paper's two slopes exchanged."
+    )
+    alike = against(
+        _alone_finding(alone), "everyone uses the mean", _alone_finding(dict.fromkeys(alone, alone["mean"]))
+    )
+    figure = _learning_chart({"Right belief": right, "Wrong belief": wrong})
+    return Result([alike, *_controlled_findings(cases)], blocks, answer, figure)
+
+
+def _controlled_findings(cases: dict[str, Learned]) -> list[Finding]:
+    right, wrong, many, few, three, three_wrong, two = CASES
+    findings = _learning_findings(cases)
+    at_random = {name: learn("random", **CASES[name]) for name in (right, wrong, three, three_wrong)}
+    again = {name: learn(runs=OTHER_SEEDS, **CASES[name]) for name in (right, wrong)}
+    for what, stand_ins, only in (
+        ("random choices", at_random, [each.id for each in findings if "-wins" in each.id]),
+        ("the right belief, on other seeds", {wrong: again[right]}, ["wrong-belief-is-volatile"]),
+        (
+            "20 consumers, on other seeds",
+            dict.fromkeys((many, few), again[wrong]),
+            ["many-agree-sooner", "few-do-not-agree"],
+        ),
+        ("all four methods", {two: again[right]}, ["stable-mix"]),
+    ):
+        findings = controlled(findings, what, _learning_findings(cases | stand_ins), only)
+    return findings
 
 
 def _alone_finding(alone: dict[Method, Floats]) -> Finding:
@@ -112,8 +146,8 @@ def _alone_finding(alone: dict[Method, Floats]) -> Finding:
         "Used by all, the mean is stable, the last price and reversal diverge, and the average oscillates.",
         "Figure 4.14",
         growth,
-        bool(gap["mean"][1:].max() < 1e-9 and min(growth["last"], growth["reversal"]) > 1 and cycles),
-        "The factor on the gap to the true mean over three days is 0, above 1, and 1 in a lasting cycle.",
+        bool(gap["mean"][1:].max() < 1e-9 and min(growth["last"], growth["reversal"]) > 2 and cycles),
+        "The factor on the gap to the true mean over three days is 0, above 2, and 1 in a lasting cycle.",
         _SLOPES,
     )
 
@@ -139,8 +173,8 @@ def _learning_findings(cases: dict[str, Learned]) -> list[Finding]:
             "A wrong belief makes the price more volatile.",
             "Figure 4.17",
             {"right": right.volatility, "wrong": wrong.volatility},
-            wrong.volatility > right.volatility,
-            "The price's standard deviation in the last 200 days, in $/MWh, is higher.",
+            wrong.volatility >= (1 + LEAST_CHANGE) * right.volatility,
+            f"The price's standard deviation in the last 200 days, in $/MWh, is at least {LEAST_CHANGE:.0%} higher.",
             _FITTED,
         ),
         Finding(
@@ -148,8 +182,8 @@ def _learning_findings(cases: dict[str, Learned]) -> list[Finding]:
             "With a wrong belief, 100 consumers agree sooner than 20.",
             "Figure 4.20",
             {"20": day_of_20, "100": day_of_100},
-            bool(day_of_100 < day_of_20),
-            "The median day of agreement is earlier.",
+            bool(day_of_100 <= (1 - LEAST_CHANGE) * day_of_20 < np.inf),
+            f"The median day of agreement is at least {LEAST_CHANGE:.0%} earlier.",
             _FITTED,
         ),
         Finding(
@@ -181,7 +215,8 @@ def _learning_findings(cases: dict[str, Learned]) -> list[Finding]:
             "Figure 4.26",
             {"least": share.min(), "most": share.max()},
             bool((np.abs(share - 0.5) < 0.25).all()),
-            "The last price's final share is between a quarter and three quarters in every run.",
+            "The last price's final share is between a quarter and three quarters in every run. "
+            "Random choices give that mix too, so it is no sign of learning.",
             _FITTED,
         ),
     ]
@@ -200,7 +235,9 @@ def _alone_chart(alone: dict[Method, Floats]) -> Chart:
 def _learning_chart(cases: dict[str, Learned]) -> Chart:
     caption = "The first run's price, and the methods' shares in all runs (Figures 4.15 to 4.26)."
     days = np.arange(1, DAYS + 1)
-    with drawing(caption, len(cases), 2, size=(9.5, 13), sharex=True, sharey="col") as chart:
+    with drawing(
+        caption, len(cases), 2, size=(9.5, 1 + 1.7 * len(cases)), sharex=True, sharey="col"
+    ) as chart:
         for (left, right), (name, case) in zip(chart.axes, cases.items(), strict=True):
             left.plot(days, case.price[:, 0], color="black", linewidth=0.4)
             left.set(title=name, ylabel="Price ($/MWh)")

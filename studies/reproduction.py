@@ -3,23 +3,28 @@
 import importlib
 import json
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from ..base.formatting import format_cell
 from ..base.progress import track
 from ..base.validation import check_known
 from ..base.writing import fresh_folder, write_text
-from ..reports.page import Block, Heading, Table, write_page
+from ..reports.page import Block, Heading, Lead, Table, write_page
 from .catalogue import STUDIES
 from .findings import Finding, Result, findings_table
 
 FINDINGS_FORMAT = 1
 _VERDICTS = (
     "Each verdict is computed from this run. 'reproduced': the claim holds. 'calibrated': it holds with "
-    "parameters that we fitted, which are named. 'differs': it does not hold."
+    "parameters that we fitted, which are named below. 'differs': it does not hold, at the stated size."
+)
+_CONTROLS = (
+    "A claim about an effect has a control: the same test without the cause. It must come out as 'differs'."
 )
 
 
@@ -49,13 +54,36 @@ def reproduce(study: str, out: str | os.PathLike[str] | None = None) -> Reproduc
         result: Result = importlib.import_module(f".{study.replace('-', '_')}", __package__).run()
         findings = {study: tuple(result.findings)}
         opening: list[Block] = [
-            f"After {STUDIES[study].source}.",
-            Table(_VERDICTS, findings_table(result.findings)),
+            Lead(STUDIES[study].question),
+            result.answer,
+            result.figure,
+            Heading(f"Beside {STUDIES[study].source}"),
+            _verdicts(_VERDICTS, result.findings),
+            Heading("The experiment"),
         ]
-        write_page(folder / "report.html", STUDIES[study].title, [*opening, *result.blocks])
+        closing: list[Block] = [Heading("How each claim was judged"), _criteria(result.findings)]
+        write_page(folder / "report.html", STUDIES[study].title, [*opening, *result.blocks, *closing])
     reproduction = Reproduction(study, findings, folder)
     write_text(folder / "findings.json", json.dumps(reproduction.as_json(), indent=2) + "\n")
     return reproduction
+
+
+def _verdicts(caption: str, findings: Sequence[Finding]) -> Table:
+    return Table(
+        caption,
+        findings_table(findings).drop(columns=["criterion", "fitted"]).rename(columns={"measured": "ours"}),
+    )
+
+
+def _criteria(findings: Sequence[Finding]) -> Table:
+    controls = [finding.control and finding.control.as_json() for finding in findings]
+    table = findings_table(findings).assign(
+        control=[
+            f"{each['what']}: {format_cell(each['measured'])} ({each['verdict']})" if each else ""
+            for each in controls
+        ]
+    )
+    return Table(_CONTROLS, table[["id", "criterion", "control", "fitted"]])
 
 
 def _write_summary(path: Path, findings: dict[str, tuple[Finding, ...]]) -> None:
@@ -67,5 +95,10 @@ def _write_summary(path: Path, findings: dict[str, tuple[Finding, ...]]) -> None
     blocks: list[Block] = [_VERDICTS, Table("Findings by verdict.", counts)]
     for name, found in findings.items():
         caption = f"After {STUDIES[name].source}. Figures are in {name}/report.html."
-        blocks += [Heading(STUDIES[name].title), Table(caption, findings_table(found))]
+        blocks += [
+            Heading(STUDIES[name].title),
+            Lead(STUDIES[name].question),
+            _verdicts(caption, found),
+            _criteria(found),
+        ]
     write_page(path, "Published results beside ours", blocks)

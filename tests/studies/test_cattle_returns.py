@@ -1,10 +1,11 @@
 import numpy as np
 
 from gridbid.studies import cattle_returns
+from support.findings import by_id
 
 
 def test_both_propositions_and_the_corollary_hold():
-    findings = cattle_returns.run().findings
+    findings = by_id(cattle_returns.run(), ["shocks-do-not-predict"]).values()
     assert [finding.holds for finding in findings] == [True] * 4
 
 

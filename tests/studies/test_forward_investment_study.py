@@ -1,10 +1,13 @@
 import pytest
 
 from gridbid.studies import forward_investment
+from support.findings import by_id
 
 
 def test_the_headline_needs_double_counting():
-    findings = {finding.id: finding for finding in forward_investment.run().findings}
+    findings = by_id(
+        forward_investment.run(), ["profit-marginal-cost", "orders-marginal-cost", "orders-spot"]
+    )
     # From a separate implementation of the same equations.
     for name, profit, verdict in [
         ("marginal-cost", 6.54e7, "calibrated"),

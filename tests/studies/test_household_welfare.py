@@ -1,14 +1,19 @@
 from gridbid.studies import household_welfare
+from support.findings import by_id, differing
 
 
-def test_every_regularity_holds_and_three_levels_differ():
-    findings = household_welfare.run().findings
+def test_every_regularity_has_its_sign_and_four_are_smaller_than_published():
+    levels = {f"{name}-levels" for name in ("lse", "genco", "household", "cost")}
+    findings = by_id(household_welfare.run(), levels)
     assert len(findings) == 17
-    assert {each.id for each in findings if not each.holds} == {
-        "lse-levels",
-        "household-levels",
-        "cost-levels",
+    small = {
+        "markup-hurts-others",
+        "others-fall-with-markup",
+        "others-fall-with-alpha",
+        "pass-through-beats-flat",
     }
+    assert differing(findings) == small | levels - {"genco-levels"}
+    assert all(findings[name].measured["least margin"] > 0 for name in small)
 
 
 def test_the_regularities_describe_the_published_table_and_not_its_opposite():

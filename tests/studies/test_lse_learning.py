@@ -1,8 +1,9 @@
 from gridbid.studies import lse_learning
+from support.findings import by_id
 
 
 def test_ignoring_loses_and_learning_cuts_the_loss():
-    findings = {finding.id: finding for finding in lse_learning.run().findings}
+    findings = by_id(lse_learning.run())
     assert findings["ignoring-loses"].measured.max() < 0
     assert findings["learning-cuts-loss"].measured.min() >= 0.8
     deviation = findings["deviation-falls"].measured

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from gridbid.studies import lse_withholding as study
+from gridbid.studies.lse_withholding_games import equilibria
+from support.findings import by_id
 
 # From two separate implementations of the same game: bids, truthful costs and final costs.
 EXPECTED = {
@@ -20,10 +22,25 @@ def test_play_ends_at_the_known_equilibrium(rule):
     assert cost[x, y] == pytest.approx([cost[:, y, 0].min(), cost[x, :, 1].min()])
 
 
+def test_bid_based_commitment_has_twelve_equilibria_and_more_uplift():
+    found = study.play("buc")
+    x = equilibria(found.game)[:, 0]
+    assert (len(x), x.min(), x.max()) == pytest.approx((12, 2.05, 2.6))
+    assert found.uplift[[0, -1]] == pytest.approx([23, 190], abs=0.5)
+
+
 def test_verdicts(monkeypatch):
     monkeypatch.setattr(study, "DAYS", 200)  # no finding rests on the learners or on the map
     monkeypatch.setattr(study, "RESERVES", study.RESERVES[:2])
-    assert {finding.id: finding.verdict for finding in study.run().findings} == {
+    findings = by_id(study.run(), [f"bids-{rule}{grid}" for rule in EXPECTED for grid in ("", "-congested")])
+    congested = [findings[f"bids-{rule}-congested"].measured for rule in EXPECTED]
+    np.testing.assert_allclose(congested, [[1.9, 0.78], [2.45, 0.6], [2.25, 0.87]])
+    assert {name: finding.verdict for name, finding in findings.items()} == {
+        "bids-none-congested": "differs",
+        "bids-buc-congested": "differs",
+        "bids-rac-congested": "calibrated",
+        "little-change-buc": "differs",
+        "little-change-rac": "differs",
         "bids-none": "differs",
         "bids-buc": "differs",
         "bids-rac": "differs",

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 from gridbid.studies import price_forecasts
+from support.findings import by_id
 
 
 def test_the_pattern_of_agreement():
-    findings = {finding.id: finding for finding in price_forecasts.run().findings}
+    findings = by_id(price_forecasts.run())
     assert [name for name, finding in findings.items() if not finding.holds] == ["average-wins-of-three"]
     assert findings["mean-wins"].measured["median day"] == pytest.approx(532, abs=40)
     assert findings["one-method"].measured == {"mean": 0, "last": 8, "average": 1, "reversal": 8}

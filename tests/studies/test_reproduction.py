@@ -4,6 +4,7 @@ import pytest
 
 from gridbid.market import InputError
 from gridbid.studies import Finding, reproduce, reproduction
+from gridbid.studies.findings import against
 
 
 def test_all_gathers_each_study_into_one_summary(tmp_path, monkeypatch):
@@ -16,6 +17,13 @@ def test_all_gathers_each_study_into_one_summary(tmp_path, monkeypatch):
     summary = (tmp_path / "report.html").read_text()
     assert all(finding["id"] in summary for finding in saved["findings"])
     assert all((tmp_path / name / "report.html").exists() for name in quick)
+    page = (tmp_path / "cobweb/report.html").read_text()
+    assert (
+        page.index(quick["cobweb"].question)
+        < page.index("Only if")
+        < page.index("<img")
+        < page.index("<table")
+    )
     with pytest.raises(InputError, match="already exists"):
         reproduce("cobweb", tmp_path)
 
@@ -26,3 +34,8 @@ def test_all_gathers_each_study_into_one_summary(tmp_path, monkeypatch):
 )
 def test_the_verdict_follows_from_the_run_and_from_what_was_fitted(holds, fitted, verdict):
     assert Finding("id", "claim", 1, 1, holds, "criterion", fitted).verdict == verdict
+
+
+def test_a_claim_that_holds_without_its_cause_differs():
+    finding = Finding("id", "claim", 1, 1, True, "criterion")
+    assert against(finding, "random play", finding).verdict == "differs"

@@ -6,18 +6,20 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.lines import Line2D
 
-from ...base.arrays import Floats
 from ...base.formatting import format_cell
 from ...envs import Game
 from ...market.imbalance import TRACE
-from ...reports.charts import BAND, Chart, drawing, plot_band, thousands
+from ...reports.charts import BAND, Chart, drawing, plot_band, thinned, thousands
 from ...reports.page import Block, Heading, Table, settings_blocks, write_page
 from ..storing.results import Curves, score_summary
+from .references import EQUILIBRIUM, OPTIMAL, TRUTHFUL, References, references
 from .settings import RunSettings, scorer_of
 from .touring import Toured
 
 _MOST_SHOWN = 6
+_LINES = {TRUTHFUL: "--", EQUILIBRIUM: ":", OPTIMAL: ":"}
 
 
 def write_run_report(
@@ -35,17 +37,19 @@ def write_run_report(
     shown = np.sort(np.argsort(-earnings, kind="stable")[:_MOST_SHOWN])
     labels = {**game.player_info, **game.market_info}
     zero = [key for key in labels if not np.nan_to_num(curves.columns[key]).any()]
+    marks = references(settings, game, curves.steps)
     by_player = {"reward": game.reward_label} | {
         key: labels[key] for key in game.player_info if key not in zero
     }
-    market = {labels[key]: curves.columns[key] for key in game.market_info if key not in zero}
+    market = {key: labels[key] for key in game.market_info if key not in zero}
     blocks: list[Block] = [
         f"{settings.seeds:,} seeds of {settings.steps:,} {game.step_name}s. {_seating(settings)} {BAND}",
+        _about(marks),
         *(f"Warning: {warning}." for warning in imbalance_warnings(game, curves)),
         Heading("Players"),
-        *(_player_chart(game, curves, label, curves.columns[key], shown) for key, label in by_player.items()),
+        *(_player_chart(game, curves, marks, key, label, shown) for key, label in by_player.items()),
         Heading("Market"),
-        *([_market_chart(game, curves, market)] if market else []),
+        *([_market_chart(game, curves, marks, market)] if market else []),
         *([f"Zero throughout: {'; '.join(labels[key] for key in zero)}."] if zero else []),
         *_tour_blocks(game, settings.first_seed, toured),
         Heading("Summary"),
@@ -91,28 +95,58 @@ def _seating(settings: RunSettings) -> str:
     return "One policy plays every seat." if settings.shared else "Each seat has a learner of its own."
 
 
-def _player_chart(game: Game[Any], curves: Curves, label: str, values: Floats, shown: Any) -> Chart:
+def _about(marks: References) -> str:
+    said = "Dashed lines show truthful play by everyone."
+    if EQUILIBRIUM in marks:
+        return f"{said} Dotted lines show the pure equilibrium that best responses reach from there."
+    if OPTIMAL in marks:
+        return f"{said} Dotted lines show optimal play."
+    return f"{said} No equilibrium is known for this run."
+
+
+def _mark(
+    axes: Any, curves: Curves, marks: References, key: str, seat: Any = ..., colour: Any = "black"
+) -> None:
+    for name, columns in marks.items():
+        x, y = thinned(curves.steps), thinned(columns[key][:, seat])
+        axes.plot(x, y, _LINES[name], color=colour, linewidth=1.3, marker="_" if len(x) == 1 else None)
+
+
+def _keys(marks: References) -> list[Line2D]:
+    return [Line2D([], [], linestyle=_LINES[name], color="black", label=name) for name in marks]
+
+
+def _player_chart(
+    game: Game[Any], curves: Curves, marks: References, key: str, label: str, shown: Any
+) -> Chart:
     note = (
         f", for the {len(shown)} players with the largest rewards" if len(shown) < len(game.players) else ""
     )
     with drawing(f"{label}{note}.") as chart:
         for seat in shown:
             player = game.players[seat]
-            plot_band(chart.axes, curves.steps, values[..., seat], f"{player.name} ({player.label})")
+            plot_band(
+                chart.axes, curves.steps, curves.columns[key][..., seat], f"{player.name} ({player.label})"
+            )
+            _mark(chart.axes, curves, marks, key, seat, chart.axes.lines[-1].get_color())
         chart.axes.set(xlabel=game.step_name.capitalize(), ylabel=fill(label, 36))
         thousands(chart.axes.xaxis)
-        chart.figure.legend(loc="outside right upper")
+        chart.figure.legend(
+            handles=chart.axes.get_legend_handles_labels()[0] + _keys(marks), loc="outside right upper"
+        )
     return chart
 
 
-def _market_chart(game: Game[Any], curves: Curves, series: dict[str, Floats]) -> Chart:
+def _market_chart(game: Game[Any], curves: Curves, marks: References, series: dict[str, str]) -> Chart:
     rows = -(-len(series) // 2)
-    with drawing("The market as a whole.", rows, 2, size=(9.5, 2.9 * rows), squeeze=False) as chart:
-        for axes, (label, values) in zip(chart.axes.flat, series.items(), strict=False):
-            plot_band(axes, curves.steps, values)
+    with drawing("The market as a whole.", rows, 2, size=(9.5, 2.6 * rows), squeeze=False) as chart:
+        for axes, (key, label) in zip(chart.axes.flat, series.items(), strict=False):
+            plot_band(axes, curves.steps, curves.columns[key])
+            _mark(axes, curves, marks, key)
             axes.set(xlabel=game.step_name.capitalize(), ylabel=fill(label, 30))
             thousands(axes.xaxis)
             axes.locator_params(axis="x", nbins=5)
         for axes in chart.axes.flat[len(series) :]:
             axes.remove()
+        chart.figure.legend(handles=_keys(marks), loc="outside upper center", ncols=2)
     return chart
