@@ -33,6 +33,12 @@ def noted(path: str | os.PathLike[str], data: bytes) -> bytes:
     return data
 
 
+def note_again(earlier: Digests) -> None:
+    """Record the files behind a result that was kept, and so is not read again."""
+    if (digests := _read.get()) is not None:
+        digests.update(earlier)
+
+
 def digest_of(data: bytes) -> str:
     """Git and editors change line ends and byte-order marks unasked, so those do not count."""
     return hashlib.sha256(data.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n")).hexdigest()

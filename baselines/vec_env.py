@@ -28,9 +28,12 @@ class MarketVecEnv(VecEnv):
         seat: str | int = 0,
         opponents: Any = None,
         max_cycles: int | None = None,
+        threads: int = 1,
     ) -> None:
         self.game, self.seat = game, game.seat(seat)
-        self.match = Match(Simulation(game, num_envs, max_cycles), seat_opponents(game, self.seat, opponents))
+        self.match = Match(
+            Simulation(game, num_envs, max_cycles, threads), seat_opponents(game, self.seat, opponents)
+        )
         check_batch(game, num_envs)
         self._player = game.players[self.seat]
         self.num_envs = num_envs

@@ -9,17 +9,17 @@ from ..base.arrays import Floats
 from ..base.jit import compiled
 from ..base.validation import Share, record
 from ..market import Bids, clear
-from ..market.auction import NO_BUSES, NO_CURVES, Auction, Outcome, Solver, stack_curves
+from ..market.auction import NO_BUSES, NO_CURVES, Auction, Solver, stack_curves
 from ..market.case import mean_day
 from ..market.imbalance import CONGESTED
 from ..market.kernel.model import LINEAR, QUADRATIC
 from ..market.ledger import Ledger, money_labels
-from ..market.orders import bid_lines, demand_curves, dispatch_of, marginal_cost, true_bids
+from ..market.orders import bid_lines, demand_curves, marginal_cost, true_bids
 from ..market.year import Date
 from .core.chance import Chance
 from .core.game import Actions, Game, Observations, Player, Tour, Transition, typical_price
 from .core.registry import register
-from .core.states import flat_field
+from .core.states import flat_field, mapped
 from .parts.calendar import Calendar, CalendarOptions, Day
 from .parts.cases import AnyCase, CaseOptions, open_case
 from .parts.firms import Firms, Strategic, aliases_of
@@ -91,7 +91,7 @@ class DayAhead(Game[State]):
         self.calendar = Calendar(open_case(options), options)
         case = self.case = self.calendar.case
         self.aliases = aliases_of(case)
-        self.firms = Firms(case, options, options.strategic, self.calendar.ever_available())
+        self.firms = Firms(case, options, options.strategic, self.calendar.ever_available(), compact=True)
         truthful_lmp = clear(mean_day(case), bids=Bids(fixed=self.calendar.mean_load[0])).lmp
         self._price_scale = typical_price(truthful_lmp)
         lines = bid_lines(case, truthful_lmp[:, case.lse_bus], self.calendar.mean_load[0])
@@ -99,12 +99,20 @@ class DayAhead(Game[State]):
         self._demand = demand_curves(self._bids)
         elastic = options.price_sensitivity > 0 or self._demand is not NO_CURVES
         self._auction = Auction(
-            case, self.firms.supply_bus, case.lse_bus if elastic else NO_BUSES, case.lse_bus, options.solver
+            case,
+            self.firms.supply_bus,
+            case.lse_bus if elastic else NO_BUSES,
+            case.lse_bus,
+            options.solver,
+            self.firms.supply_unit,
         )
         self._ledger = Ledger(case, self.firms.supply_bus, case.lse_bus if elastic else NO_BUSES)
         self.observation_size = (3 + self.calendar.shows_net_load) * self.calendar.periods
         if self.calendar.shows_net_load:
             self.state_bins = net_load_bins(self.calendar, first=3 * self.calendar.periods)
+        movable = self.firms.rule.truth.capacity > self.firms.rule.truth.minimum
+        self.inert = frozenset(np.flatnonzero(self.firms.total(1.0 * movable) == 0).tolist())
+        self.repeats = self.calendar.steady and not options.forecast_error
         self.players = tuple(
             Player(name, label, self.firms.rule.action_space(), max(float(most), 1.0))
             for name, label, most in zip(
@@ -123,11 +131,10 @@ class DayAhead(Game[State]):
 
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
         day = state.day
-        supply, markup = self.firms.offer(actions, self.calendar.available(day))
+        supply, markup = self.firms.offer(actions)
         demand, load = self._demand_on(day, chance)
-        outcome = self._auction.clear(supply, demand, load)
-        dispatch = self._dispatch(outcome)
-        accounts = self.firms.settle(outcome.lmp, dispatch)
+        outcome = self._auction.clear(supply, demand, load, self.calendar.available(day))
+        accounts = self.firms.settle(outcome.lmp, outcome.quantity)
         mean_lmp, shed, spill, imbalanced = _day_totals(outcome.lmp, outcome.shed, outcome.spill)
         welfare = -accounts.cost
         if imbalanced:
@@ -146,8 +153,14 @@ class DayAhead(Game[State]):
             "fallbacks": outcome.fallbacks.astype(np.float64),
             **self._ledger.money(outcome, load)._asdict(),
         }
-        cleared = Yesterday(accounts.price, accounts.output, outcome.lmp, outcome.flow, dispatch)
+        cleared = Yesterday(accounts.price, accounts.output, outcome.lmp, outcome.flow, accounts.dispatch)
         return Transition(State(self.calendar.after(day, chance), cleared), accounts.earnings, info)
+
+    def payoffs(
+        self, state: State, actions: Actions, chance: Chance, player: int, candidates: Actions
+    ) -> Floats:
+        nothing = mapped(lambda field: field[:, :0], state.yesterday)  # no step reads it, so it is not copied
+        return super().payoffs(state._replace(yesterday=nothing), actions, chance, player, candidates)
 
     def observe(self, state: State) -> Observations:
         calendar, own = self.calendar, state.yesterday
@@ -177,9 +190,6 @@ class DayAhead(Game[State]):
         cleared = state.yesterday
         date = self.calendar.date(state.day.position[0] - 1) if cleared.dispatch.any() else None
         return ClearedDay(date, cleared.lmp[0], cleared.flow[0], cleared.dispatch[0])
-
-    def _dispatch(self, outcome: Outcome) -> Floats:
-        return dispatch_of(outcome.quantity, len(self.case.generators), len(self.firms.supply_bus))
 
     def _demand_on(self, day: Day, chance: Chance) -> tuple[Floats, Floats]:
         """The day's demand curves and fixed load."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 import numpy as np
 
 from ..base.arrays import Floats, sum_into
+from ..base.threads import checked_threads, in_parts
 from ..base.validation import InputError
 from .auction import Auction, Outcome, Solver
 from .case import Case
@@ -70,9 +71,17 @@ def lost_load(exposed: Floats, exposed_at_bus: Floats, shed_at_bus: Floats) -> F
 
 
 def clear(
-    case: Case, offers: Offers | None = None, bids: Bids | None = None, *, solver: Solver = "kernel"
+    case: Case,
+    offers: Offers | None = None,
+    bids: Bids | None = None,
+    *,
+    solver: Solver = "kernel",
+    threads: int = 1,
 ) -> Clearing:
-    """Clear every period of `case`. By default, offers are truthful and demand is the case's own."""
+    """Clear every period of `case`. By default, offers are truthful and demand is the case's own.
+
+    Orders with a run axis can be shared among `threads`, which changes no result.
+    """
     if not isinstance(case, Case):
         raise InputError(f"clear needs a Case, not {type(case).__name__}; get one from load_case")
     offers, bids = complete(case, offers, bids)
@@ -82,7 +91,13 @@ def clear(
     )
     shape = leading_shape(offers, bids)
     load = np.broadcast_to(bids.fixed, (*(1, *shape)[-2:], len(case.lses))).copy()
-    outcome = auction.clear(supply, demand, load)
+
+    def clear_runs(runs: slice) -> Outcome:
+        return auction.clear(*(each[runs] if len(each) > 1 else each for each in (supply, demand, load)))
+
+    outcome = (
+        in_parts(clear_runs, len(load), threads) if checked_threads(threads) > 1 else clear_runs(slice(None))
+    )
     if len(shape) == 1:
         outcome = Outcome(*(values[0] for values in outcome))
     return clearing_of(case, offers, bids, outcome)

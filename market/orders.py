@@ -223,6 +223,14 @@ def variable_cost(offers: Offers, output: Floats) -> Floats:
     return cost
 
 
+def steps_of(offers: Offers) -> tuple[Ints, Floats]:
+    """The steps of one period's offers as a list: its generator; and its MW, rise in price and square."""
+    parts = np.array(np.broadcast_arrays(offers.step_from[0], _step_rises(offers)[0], _step_squares(offers)))
+    parts = parts.reshape(3, *offers.step_from.shape[1:])
+    unit, step = np.nonzero(parts[1:].any(axis=0))
+    return unit.astype(np.uint32), np.ascontiguousarray(parts[:, unit, step])
+
+
 def marginal_cost(offers: Offers, output: Floats) -> Floats:
     """The price of the last MW of `output` under complete offers, in $/MWh."""
     beyond = np.maximum(output[..., None] - offers.step_from, 0)

@@ -28,7 +28,7 @@ Policy = Callable[
 ]  # a player's index and its (runs, n) observations -> its actions
 State = TypeVar("State", bound=tuple[Any, ...])  # see `states.py`
 
-_RUNS_AT_ONCE = 1024  # bounds the memory of counterfactuals
+_RUNS_AT_ONCE = 256  # bounds the memory of counterfactuals
 
 
 @dataclass(frozen=True)
@@ -90,6 +90,10 @@ class Game(ABC, Generic[State]):
     horizon: int = 1000  # the default `max_cycles`
     terminates: bool = False  # whether the game really ends at `horizon`
     discount: float = 0.0  # for learners; 0 where an action changes no later reward
+    # What counterfactuals can skip: seats whose action changes no reward; and whether the same actions
+    # always earn the same, whatever the state and the luck.
+    inert: frozenset[int] = frozenset()
+    repeats: bool = False
     # For tabular learners: observation index -> bin edges. With none, the game has one state.
     state_bins: Mapping[int, Sequence[float]] = {}
 
@@ -142,18 +146,22 @@ class Game(ABC, Generic[State]):
         self, state: State, actions: Actions, chance: Chance, player: int, candidates: Actions
     ) -> Floats:
         """The (runs, candidates) rewards that `player` would get from each candidate, all else equal."""
-        runs, choices = np.divmod(np.arange(chance.runs * len(candidates)), len(candidates))
+        tried = candidates[:1] if player in self.inert else candidates
+        distinct = back = np.arange(chance.runs)
+        if self.repeats:
+            rivals = np.delete(actions, player, axis=1).reshape(chance.runs, -1)
+            _, distinct, back = np.unique(rivals, True, True, axis=0)
+        runs, choices = np.divmod(np.arange(len(distinct) * len(tried)), len(tried))
         rewards = np.empty(len(runs))
         for start in range(0, len(runs), _RUNS_AT_ONCE):
             part = slice(start, start + _RUNS_AT_ONCE)
-            rows = runs[part]
+            rows = distinct[runs[part]]
             trial = actions[rows]
-            trial[:, player] = candidates[choices[part]]
-            copies = mapped(itemgetter(rows), state)
-            rewards[part] = self.step(copies, trial, chance._replace(seeds=chance.seeds[rows])).reward[
-                :, player
-            ]
-        return rewards.reshape(chance.runs, len(candidates))
+            trial[:, player] = tried[choices[part]]
+            copies, luck = mapped(itemgetter(rows), state), chance._replace(seeds=chance.seeds[rows])
+            rewards[part] = self.step(copies, trial, luck).reward[:, player]
+        table = rewards.reshape(len(distinct), len(tried))[back.ravel()]
+        return np.broadcast_to(table, (chance.runs, len(candidates))).copy()
 
     @cached_property
     def observation_space(self) -> Box:

@@ -44,6 +44,7 @@ class VectorFactory(Protocol[P]):
         num_envs: int = 1,
         max_cycles: int | None = None,
         render_mode: str | None = None,
+        threads: int = 1,
         *args: P.args,
         **options: P.kwargs,
     ) -> BatchedMarket: ...
@@ -75,10 +76,11 @@ class _Factories:
         *,
         max_cycles: int | None = None,
         render_mode: str | None = None,
+        threads: int = 1,
         **options: Any,
     ) -> BatchedMarket:
-        """`num_envs` runs with all their agents, as arrays."""
-        return BatchedMarket(self.make(options), num_envs, max_cycles, render_mode)
+        """`num_envs` runs with all their agents, as arrays. More `threads` change no result."""
+        return BatchedMarket(self.make(options), num_envs, max_cycles, render_mode, threads)
 
     def make(self, options: dict[str, Any]) -> Game[Any]:
         return self.game(self.game.Options(**options))
@@ -98,7 +100,7 @@ class _Factories:
 def _one_seat(view: Callable[..., Any], game: str, arguments: dict[str, Any]) -> Any:
     for_view = {
         key: arguments.pop(key)
-        for key in ("num_envs", "seat", "opponents", "max_cycles", "render_mode")
+        for key in ("num_envs", "seat", "opponents", "max_cycles", "render_mode", "threads")
         if key in arguments
     }
     return view(make_game(game, **arguments), **for_view)

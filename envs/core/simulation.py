@@ -4,6 +4,7 @@ import copy
 import secrets
 import warnings
 from collections.abc import Mapping, Sequence
+from functools import partial
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ import numpy as np
 from gymnasium.error import ResetNeeded
 
 from ...base.arrays import Flags, Floats
+from ...base.threads import checked_threads, in_parts
 from ...base.validation import InputError, unknown
 from .actions import ActionChecker
 from .chance import Chance, Seeds
@@ -41,8 +43,10 @@ class Simulation:
 
     _shares_seeds = False  # with the simulation that it was copied from
 
-    def __init__(self, game: Game[Any], runs: int = 1, max_cycles: int | None = None) -> None:
-        self.game = game
+    def __init__(
+        self, game: Game[Any], runs: int = 1, max_cycles: int | None = None, threads: int = 1
+    ) -> None:
+        self.game, self.threads = game, checked_threads(threads)
         self.runs = checked_count("the number of runs", runs, MOST_RUNS)
         self.max_cycles = game.horizon if max_cycles is None else checked_count("max_cycles", max_cycles)
         self.check = ActionChecker(game.players)
@@ -104,12 +108,23 @@ class Simulation:
 
     def step(self, actions: Any) -> Step:
         game = self.game
-        self.state, self.reward, info = game.step(self.state, self.check(actions, self.runs), self.chance)
+        actions, chance = self.check(actions, self.runs), self.chance
+        if self.threads == 1:
+            self.state, self.reward, info = game.step(self.state, actions, chance)
+            observation = game.observe(self.state)
+        else:
+            played = in_parts(partial(self._step_part, actions, chance), self.runs, self.threads)
+            (self.state, self.reward, info), observation = played
         self.cycle += 1
         terminated = game.terminates and self.cycle >= game.horizon
         truncated = not terminated and self.cycle >= self.max_cycles
         self.over = terminated or truncated
-        return Step(game.observe(self.state), self.reward, terminated, truncated, info)
+        return Step(observation, self.reward, terminated, truncated, info)
+
+    def _step_part(self, actions: Actions, chance: Chance, rows: slice) -> tuple[Any, Observations]:
+        own = chance._replace(seeds=chance.seeds[rows])
+        state, reward, info = self.game.step(mapped(itemgetter(rows), self.state), actions[rows], own)
+        return (state, reward, info), self.game.observe(state)
 
     def payoffs(self, actions: Any, player: str | int, candidates: Any = None) -> Floats:
         """The (runs, candidates) rewards of one player in the coming step, if the others keep `actions`.

@@ -1,7 +1,7 @@
 """Generating firms as players: whose action sets which offers, and what each firm earns."""
 
 import warnings
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,22 +12,13 @@ from ...market import Case
 from ...market.auction import cut_to
 from ...market.case import column
 from ...market.market_power import ownership
-from ...market.orders import supply_buses, variable_cost
+from ...market.orders import variable_cost
 from ..core.game import Actions, strategic_seats
+from .books import Accounts, Books
 from .cases import Seats
 from .offers import OfferOptions, OfferRule
 
 Strategic = Literal["active"] | Seats | None
-
-
-class Accounts(NamedTuple):
-    """A day's results by (runs, players), and the true variable cost of all generators by run."""
-
-    earnings: Floats
-    energy: Floats  # MWh
-    price: Floats  # (runs, players, periods): LMP at its units, weighted by their capacity
-    output: Floats  # (runs, players, periods): share of its capacity
-    cost: Floats
 
 
 class Owners:
@@ -71,42 +62,49 @@ def by_name(case: Case, asked: Seats) -> list[str | int]:
 
 
 class Firms(Owners):
-    """Owners that make offers. A firm's action sets the offers of all its units; other firms are truthful."""
+    """Owners that make offers. A firm's action sets the offers of all its units; other firms are truthful.
+
+    Supply curves are laid out as by `supply_curves`. `compact` leaves out those that are always empty.
+    """
 
     def __init__(
-        self, case: Case, options: OfferOptions, strategic: Strategic = None, can_produce: Flags | None = None
+        self,
+        case: Case,
+        options: OfferOptions,
+        strategic: Strategic = None,
+        can_produce: Flags | None = None,
+        compact: bool = False,
     ) -> None:
         super().__init__(case, strategic, can_produce)
-        self.rule = OfferRule(case, options, self.seat >= 0)
-        self._bus = case.generator_bus
-        truth = self.rule.truth
+        rule = self.rule = OfferRule(case, options, self.seat >= 0)
+        truth, units = rule.truth, len(case.generators)
         size = np.maximum(np.maximum(np.abs(truth.capacity), np.abs(truth.minimum)), 1e-9)
-        self._size = self.total(size)
-        self._weight = size / self._size[self.seat]
+        self._weight = size / self.total(size)[self.seat]
 
-        truthful = self.rule.curves(self.rule.offers(np.zeros((1, len(size), self.rule.grid.shape[1]))))
-        self.supply_bus = supply_buses(case, truthful)
+        count = rule.curves(rule.offers(np.zeros((1, units, rule.grid.shape[1])))).shape[3]
+        keeps_shape = not options.offer_steps and options.offer_cap is None
+        self._kept = rule.true_curves.kept if compact and keeps_shape else np.arange(count)
+        self._is_plain = (
+            keeps_shape and options.price_cap is None and len(self._kept) == len(rule.true_curves.kept)
+        )
+        self.supply_unit = self._kept % units
+        self.supply_bus = case.generator_bus[self.supply_unit]
+        self._books = Books(case, truth, self.supply_unit, self.seat, size)
         if not options.continuous:  # every offer can be worked out in advance
-            offers = self.rule.offers(self.rule.grid[:, None])
-            self._curve_table, self._markup_table = (
-                self.rule.curves(offers)[:, 0],
-                self._by_firm(self.rule.markup(offers)),
-            )
-            self._curve_seat = np.resize(np.maximum(self.seat, 0), len(self.supply_bus))
+            curves, self._markup_table = self._offers_of(rule.grid[:, None].repeat(len(self.names), axis=1))
+            self._curve_table, self._curve_seat = curves[:, 0], np.maximum(self.seat, 0)[self.supply_unit]
 
-    def offer(self, actions: Actions, available: Floats | None) -> tuple[Floats, Floats]:
+    def offer(self, actions: Actions, available: Floats | None = None) -> tuple[Floats, Floats]:
         """The supply curves that the firms' actions submit, and each firm's mark-up."""
         if self.rule.options.continuous:
-            offers = self.rule.offers(self.rule.strategy(actions)[:, self.seat])
-            curves, markup = self.rule.curves(offers), self._by_firm(self.rule.markup(offers))
+            curves, markup = self._offers_of(self.rule.strategy(actions))
         else:
             curves, markup = _look_up(self._curve_table, self._markup_table, self._curve_seat, actions)
-        return curves if available is None else cut_to(curves, available), markup
+        return curves if available is None else cut_to(curves, available, self.supply_unit), markup
 
-    def settle(self, lmp: Floats, dispatch: Floats) -> Accounts:
-        """Pay each unit the LMP of its bus, and charge it its true variable cost."""
-        cost = variable_cost(self.rule.truth, dispatch)
-        return Accounts(*_tally(lmp, dispatch, cost, self._bus, self.seat, self._weight, self._size))
+    def settle(self, lmp: Floats, quantity: Floats) -> Accounts:
+        """Pay each unit the LMP of its bus, and charge it its true variable cost. `quantity` is by curve."""
+        return self._books.settle(lmp, quantity)
 
     def most_hourly_earnings(self) -> Floats:
         """Each firm's full output at the top price of its dearest offers, less true cost."""
@@ -115,9 +113,26 @@ class Firms(Owners):
             self.rule.dearest_price() * truth.capacity - variable_cost(truth, truth.capacity)[0]
         )
 
-    def _by_firm(self, values: Floats) -> Floats:
-        """The capacity-weighted mean of (runs, generators) values over each firm's units."""
-        return self.total(values * self._weight)
+    def _offers_of(self, strategy: Floats) -> tuple[Floats, Floats]:
+        """Curves and mark-ups from a (runs, firms, k) strategy."""
+        if self._is_plain:
+            curves, terms = self.rule.straight(strategy, self.seat)
+            markup = terms[:, 3]
+        else:
+            offers = self.rule.offers(strategy[:, self.seat])
+            curves, markup = self.rule.curves(offers).take(self._kept, axis=3), self.rule.markup(offers)
+        return curves, _by_firm(markup, self._weight, self.seat, len(self.names))
+
+
+@compiled
+def _by_firm(values: Floats, weight: Floats, seat: Ints, firms: int) -> Floats:
+    """The weighted sum of (runs, generators) values over each firm's units."""
+    totals = np.zeros((len(values), firms))
+    for run in range(len(values)):
+        for unit in range(len(seat)):
+            if seat[unit] >= 0:
+                totals[run, seat[unit]] += weight[unit] * values[run, unit]
+    return totals
 
 
 @compiled
@@ -133,24 +148,3 @@ def _look_up(
         for player in range(players):
             markup[run, player] = markup_table[actions[run, player], player]
     return curves, markup
-
-
-@compiled
-def _tally(
-    lmp: Floats, dispatch: Floats, cost: Floats, bus: Ints, seat: Ints, weight: Floats, size: Floats
-) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    runs, periods, generators = dispatch.shape
-    earnings, energy, total_cost = np.zeros((runs, len(size))), np.zeros((runs, len(size))), np.zeros(runs)
-    price, output = np.zeros((runs, len(size), periods)), np.zeros((runs, len(size), periods))
-    for run in range(runs):
-        for unit in range(generators):
-            player, per_mw = seat[unit], 1.0 / size[seat[unit]]
-            for period in range(periods):
-                total_cost[run] += cost[run, period, unit]
-                if player >= 0:
-                    local, power = lmp[run, period, bus[unit]], dispatch[run, period, unit]
-                    earnings[run, player] += local * power - cost[run, period, unit]
-                    energy[run, player] += power
-                    price[run, player, period] += weight[unit] * local
-                    output[run, player, period] += power * per_mw
-    return earnings, energy, price, output, total_cost

@@ -13,7 +13,7 @@ import numpy as np
 from gymnasium.spaces import Box, Discrete
 from pydantic import Field
 
-from ...base.arrays import Flags, Floats
+from ...base.arrays import Flags, Floats, Ints
 from ...base.validation import Finite, InputError, Share, record
 from ...market import Case, Offers
 from ...market.auction import cut_to
@@ -27,8 +27,8 @@ from ...market.orders import (
 )
 from ..core.game import Actions, continuous_actions, unit_interval
 from .caps import CAP_SHEDS, ShedAlarm, cost_of_range, lowered
+from .straight_offers import marked_up, straight_offers, true_curves
 
-_LEAST_RISE = 0.001  # $/MWh between the two ends of a marked-up straight offer, as in AMES
 _MOST_ACTIONS = 10_000
 
 
@@ -64,8 +64,10 @@ class OfferRule:
         """Generators that are not `strategic` offer their true curves, whatever the strategy."""
         self.options = options
         self.truth = rated_offers(case)
+        self.true_curves = true_curves(self.truth)
         self._markups = options.offer_steps or 2
         self._strategic = np.ones(len(case.generators), bool) if strategic is None else strategic
+        self._most = np.append(np.full(self._markups, options.max_markup), options.max_withholding)
         self.grid = self._grid()
         self.alarm = ShedAlarm(options.price_cap, self.truth.capacity > 0)
 
@@ -85,19 +87,22 @@ class OfferRule:
             return self.grid[actions]
         strategy = np.zeros((*actions.shape[:-1], self._markups + 1))
         strategy[..., : actions.shape[-1]] = unit_interval(actions)
-        return strategy * np.append(
-            np.full(self._markups, self.options.max_markup), self.options.max_withholding
-        )
+        return strategy * self._most
 
     def offers(self, strategy: Floats) -> Offers:
         """The (runs, 1, generators) offers of a (runs, generators, k) strategy, at full availability."""
         strategy = strategy * self._strategic[:, None]
+        if not self.options.offer_steps:
+            return self._straight(strategy)
         markups, withheld = strategy[:, None, :, :-1], strategy[:, None, :, -1]
         capacity = self.truth.capacity - withheld * (self.truth.capacity - self.truth.minimum)
-        if not self.options.offer_steps:
-            return self._straight(markups, capacity)
         blocks = self._steps(markups, capacity)
         return blocks if self._strategic.all() else _either(self._strategic, blocks, self.truth)
+
+    def straight(self, strategy: Floats, seat: Ints) -> tuple[Floats, Floats]:
+        """`straight_offers` of this case, before any cap."""
+        curves, unit, start, _, least_tilt = self.true_curves
+        return straight_offers(np.ascontiguousarray(strategy), seat, curves, unit, start, least_tilt)
 
     def curves(self, offers: Offers, available: Floats | None = None) -> Floats:
         """Offers as curves for the auction, under the caps and cut at the MW available."""
@@ -163,17 +168,9 @@ class OfferRule:
             ]
         )
 
-    def _straight(self, markups: Floats, capacity: Floats) -> Offers:
-        truth, width = self.truth, capacity - self.truth.minimum
-        first, last = marginal_cost(truth, truth.minimum), marginal_cost(truth, capacity)
-        start = _marked_up(first, markups[..., 0])
-        top = np.where((start >= last) & markups.any(axis=-1), start + _LEAST_RISE, last)
-        # The straight line is added to the true curve, which may have steps of its own.
-        rise = (_marked_up(top, markups[..., 1]) - last) - (start - first)
-        tilt = np.maximum(
-            np.divide(rise, width, out=np.zeros_like(rise), where=width > 0), -2 * truth.quadratic
-        )
-        lift = start - first - tilt * truth.minimum
+    def _straight(self, strategy: Floats) -> Offers:
+        truth, terms = self.truth, self.straight(strategy, np.arange(len(self._strategic)))[1]
+        lift, tilt, capacity = (terms[:, None, k] for k in range(3))
         return replace(
             truth,
             linear=truth.linear + lift,
@@ -188,7 +185,7 @@ class OfferRule:
         width = edges[1] - edges[0]
         cost = np.broadcast_to(marginal_cost(truth, truth.minimum), edges[1:].shape).copy()
         np.divide(np.diff(variable_cost(truth, edges), axis=0), width, out=cost, where=width > 0)
-        prices = np.maximum.accumulate(_marked_up(np.moveaxis(cost, 0, -1), markups), axis=-1)
+        prices = np.maximum.accumulate(marked_up(np.moveaxis(cost, 0, -1), markups), axis=-1)
         return replace(
             truth,
             linear=prices[..., 0],
@@ -212,8 +209,3 @@ def _either(chosen: Flags, first: Offers, second: Offers) -> Offers:
         step_price=np.where(chosen[:, None], first.step_price, second.step_price),
         step_quadratic=None if second.step_quadratic is None else ~chosen[:, None] * second.step_quadratic,
     )
-
-
-def _marked_up(cost: Floats, markup: Floats) -> Floats:
-    """`cost/(1 - markup)`, written so that a negative cost rises too."""
-    return cost + np.abs(cost) * markup / (1 - markup)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ...base.errors import located, warn
+from ...base.inputs import Digests, note_again, recording
 from ...base.validation import InputError, listed
 from ..case import Bus, Case, DcLine, Line, Lse
 from ..year import Year
@@ -28,7 +29,8 @@ def read_source_data(folder: Path, name: str | None = None) -> Case:
     # Sweeps make a game for each run, so a folder is read again only if one of its files has changed.
     files = sorted([*folder.glob("*.csv"), *_series_files(folder)])
     stamps = tuple((file, file.stat().st_mtime_ns, file.stat().st_size) for file in files if file.is_file())
-    case, notes = _read(folder, name, stamps)
+    case, notes, digests = _read_once(folder, name, stamps)
+    note_again(digests)
     for note in notes:
         warn(f"{case.name}: {note}")
     return case
@@ -43,7 +45,12 @@ def _series_files(folder: Path) -> set[Path]:
 
 
 @lru_cache(maxsize=2)
-def _read(folder: Path, name: str | None, stamps: object) -> tuple[Case, list[str]]:
+def _read_once(folder: Path, name: str | None, stamps: object) -> tuple[Case, list[str], Digests]:
+    with recording() as read:
+        return *_read(folder, name), {(folder / "dc_branch.csv").as_posix(): "absent"} | read
+
+
+def _read(folder: Path, name: str | None) -> tuple[Case, list[str]]:
     buses = SourceTable(folder / "bus.csv", "Bus ID")
     ids, areas = ([as_id(cell) for cell in buses.text(column)] for column in ("Bus ID", "Area"))
     pointers, notes = _pointers(folder)

@@ -87,9 +87,10 @@ class TwoMarkets:
         if self.fleet.remembers or len(forecast.supply) > 1 or len(forecast.load) > 1:
             return self._real.commit(forecast, before)
         key, runs = tuple(map(np.ndarray.tobytes, forecast)), len(before.periods)
-        if self._last_forecast is None or self._last_forecast[0] != key:
-            self._last_forecast = key, self._real.commit(forecast, self.fleet.no_history(1))
-        on, outcome, gap = self._last_forecast[1]
+        last = self._last_forecast  # another thread may replace it meanwhile
+        if last is None or last[0] != key:
+            last = self._last_forecast = key, self._real.commit(forecast, self.fleet.no_history(1))
+        on, outcome, gap = last[1]
         return Plan(
             on.repeat(runs, 0), Outcome._make(each.repeat(runs, 0) for each in outcome), gap.repeat(runs)
         )

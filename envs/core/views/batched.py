@@ -23,9 +23,18 @@ class BatchedMarket:
     """
 
     def __init__(
-        self, game: Game[Any], num_envs: int, max_cycles: int | None = None, render_mode: str | None = None
+        self,
+        game: Game[Any],
+        num_envs: int,
+        max_cycles: int | None = None,
+        render_mode: str | None = None,
+        threads: int = 1,
     ) -> None:
-        self.game, self.simulation, self.num_envs = game, Simulation(game, num_envs, max_cycles), num_envs
+        self.game, self.simulation, self.num_envs = (
+            game,
+            Simulation(game, num_envs, max_cycles, threads),
+            num_envs,
+        )
         self.metadata = {"name": game.name, **METADATA}
         self.render_mode = checked_mode(render_mode)
         self.possible_agents = [player.name for player in game.players]

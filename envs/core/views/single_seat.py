@@ -20,10 +20,16 @@ from .rendering import METADATA, checked_mode, render
 
 class _OneSeat:
     def _sit(
-        self, game: Game[Any], runs: int, seat: str | int, opponents: Any, max_cycles: int | None
+        self,
+        game: Game[Any],
+        runs: int,
+        seat: str | int,
+        opponents: Any,
+        max_cycles: int | None,
+        threads: int = 1,
     ) -> None:
         self.game, self.seat = game, game.seat(seat)
-        self.simulation = Simulation(game, runs, max_cycles)
+        self.simulation = Simulation(game, runs, max_cycles, threads)
         self.match = Match(self.simulation, seat_opponents(game, self.seat, opponents))
 
 
@@ -85,8 +91,9 @@ class SeatVectorEnv(_OneSeat, VectorEnv[Any, Any, Any]):
         opponents: Any = None,
         max_cycles: int | None = None,
         render_mode: str | None = None,
+        threads: int = 1,
     ) -> None:
-        self._sit(game, num_envs, seat, opponents, max_cycles)
+        self._sit(game, num_envs, seat, opponents, max_cycles, threads)
         self.num_envs, self.render_mode = num_envs, checked_mode(render_mode)
         self.single_observation_space = deepcopy(game.observation_space)
         self.single_action_space = deepcopy(game.players[self.seat].action_space)
