@@ -11,8 +11,9 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from numba.core.compiler import Compiler
 from numba.core.dispatcher import Dispatcher
+
+from .linking import Helper, Whole
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -20,28 +21,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
 # The kernel allocates nothing, and counting references would cost more than a small market's arithmetic.
 _UNCOUNTED: dict[str, Any] = {"_nrt": False}
-_TOOLS = Path(__file__).read_bytes() + Path(__file__).with_name("pointers.py").read_bytes()
-
-
-class _Deferred(Compiler):
-    """Leaves optimising to the function that Python calls.
-
-    Numba would optimise a helper again at each level of calls above it, unrolling loops that are unrolled
-    already. If it renames this hook, compiling only gets slower.
-    """
-
-    def __init__(self, typing: Any, target: Any, _: Any, *rest: Any) -> None:
-        library = target.codegen().create_library("helper")
-        library._optimize_final_module = lambda: None
-        library.enable_object_caching()
-        super().__init__(typing, target, library, *rest)
-
-
-_UNWRAPPED: dict[str, Any] = {
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-    "pipeline_class": _Deferred,
-}
+_UNWRAPPED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": Helper}
+_TOOLS = b"".join(Path(__file__).with_stem(name).read_bytes() for name in ("jit", "linking", "pointers"))
 
 
 def compiled(function: F, **options: Any) -> F:
@@ -50,9 +31,9 @@ def compiled(function: F, **options: Any) -> F:
     key = hashlib.sha256(_TOOLS + _digest(function.__globals__, set()).encode()).hexdigest()
     function.__qualname__ = f"{function.__name__}_{key[:12]}"
     try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS, **options)(function)
+        return numba.njit(cache=True, nogil=True, pipeline_class=Whole, **_OPTIONS, **options)(function)
     except RuntimeError:  # neither the install nor the user's cache folder is writable
-        return numba.njit(nogil=True, **_OPTIONS, **options)(function)
+        return numba.njit(nogil=True, pipeline_class=Whole, **_OPTIONS, **options)(function)
 
 
 def entry(function: F) -> F:

@@ -44,7 +44,7 @@ def _is_unknown(program: Program, item: int) -> bool:
     return item >= program.first_row or program.curvature[item] < NEARLY_FLAT
 
 
-@inner
+@inlined
 def solve_system(basis: Basis, size: int, result: Floats) -> float:
     """`result = inverse @ column`. Returns `column @ result`."""
     clear_out(result, size + 2)

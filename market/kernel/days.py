@@ -96,7 +96,7 @@ def set_load(model: Model, load: Floats) -> None:
 
 
 @inlined
-def _clear_period(model: Model, lmp: Floats, flow: Floats) -> bool:
+def _clear_period(model: Model, lmp: Floats, flow: Floats, fresh: bool) -> bool:
     """Leaves the quantities in the scratch space."""
     grid, program, basis, layout, scratch = (
         model.grid,
@@ -107,8 +107,9 @@ def _clear_period(model: Model, lmp: Floats, flow: Floats) -> bool:
     )
     variables = program.first_row
     while True:
-        if not solve(program, basis):
+        if not solve(program, basis, fresh):
             return False
+        fresh = False
         for j in range(variables):
             scratch.quantity[j] = program.value[j]
         if quantities_tie(program):
@@ -148,6 +149,7 @@ def clear_days(model: Model, unit: Ints, days: Days, progress: Ints) -> int:
     units, unfinished = pointer(unit), 0
     supplies, demands, periods = days.supply.shape[3], days.demand.shape[3], days.lmp.shape[1]
     first, buses, cuts = first_imbalance(model.layout), model.grid.buses, days.available.shape[2] > 0
+    varies = cuts or max(days.supply.shape[1], days.demand.shape[1]) > 1 or model.program.first_row > first
     for run in range(len(progress)):
         period, cold = progress[run], True
         while period < periods:
@@ -163,7 +165,9 @@ def clear_days(model: Model, unit: Ints, days: Days, progress: Ints) -> int:
             if cuts:
                 _cut(model, supply, supplies, units, _at(days.available, run, period))
             set_load(model, _at(days.load, run, period))
-            cleared = _clear_period(model, _at(days.lmp, run, period), _at(days.flow, run, period))
+            cleared = _clear_period(
+                model, _at(days.lmp, run, period), _at(days.flow, run, period), cold or varies
+            )
             if cleared:
                 _report(model, np.int64(0), first, 1.0, _at(days.quantity, run, period))
                 if model.program.first_row > first:

@@ -37,6 +37,7 @@ from .search import search
 STALE = -(10**9)  # as `INVERTED_AT`: a curvature in the system has changed
 
 _FAILED, _MOVED, _ARRIVED = range(3)
+_FEW = 16
 _LEAST_BEND = 1e-14
 _LARGE_RESIDUAL = 1e4  # MW; rounding in a step this large needs another step to remove
 _SAFE_SHARE = 0.02  # of its own response that the others must take over, for a variable to be held unsearched
@@ -55,22 +56,26 @@ def forget(program: Program) -> None:
 
 
 @inner
-def solve(program: Program, basis: Basis) -> bool:
-    """Solve the program from its present duals. False if it is infeasible, or if rounding wins."""
+def solve(program: Program, basis: Basis, fresh: bool) -> bool:
+    """Solve the program from its present duals. False if it is infeasible, or if rounding wins.
+
+    `fresh` says that the variables' data have changed since the last call, and not only the rows.
+    """
     counts = program.counts
-    if not _resume(program, basis):
+    if fresh and not _resume(program, basis):
         return False
     items = counts[VARIABLES] + counts[ROWS]
     for iteration in range(200 + 20 * items):
         if counts[CHANGES] - counts[INVERTED_AT] > 100 + 4 * counts[UNKNOWNS] and not invert(program, basis):
             return False
-        outcome = _approach(program, basis, np.bool_(True))
-        if outcome == _ARRIVED and not _hold_sloped(program, basis):
+        outcome = _approach(program, basis)
+        if outcome == _ARRIVED:
             # Ties can make the largest violation go round in circles; irregular weights break out.
             item, excess = _most_violated(program, basis, iteration if iteration > 2 * items else 0)
             if item == NOTHING:
                 return True
-            outcome = _hold(program, basis, item, excess)
+            if not _hold_sloped(program, basis):
+                outcome = _hold(program, basis, item, excess)
         if outcome == _FAILED:
             return False
     return False
@@ -97,7 +102,8 @@ def _resume(program: Program, basis: Basis) -> bool:
         for k in range(counts[UNKNOWNS]):
             repriced |= basis.unknown[k] < program.first_row and abs(multiplier[basis.unknown[k]]) > TOLERANCE
         if repriced:  # a marginal offer has a new price, so the duals must jump
-            _approach(program, basis, np.bool_(False))
+            _aim(program, basis)
+            _climb(program, basis, np.int64(NOTHING), 0.0)
         usable = True
         for k in range(counts[UNKNOWNS] if repriced else 0):
             item = basis.unknown[k]
@@ -131,9 +137,9 @@ def _free_sloped(program: Program, basis: Basis, j: int) -> bool:
     return exchange(program, basis, np.int64(NOTHING), 0.0, 0.0, j, 0.0)
 
 
-@inner
-def _approach(program: Program, basis: Basis, searching: bool) -> int:
-    """Step towards the solution of the system. It works from residuals, so it also removes rounding."""
+@inlined
+def _aim(program: Program, basis: Basis) -> float:
+    """Aim at the system's solution, from residuals so that rounding goes too. Returns the largest."""
     counts, largest = program.counts, 0.0
     for k in range(counts[UNKNOWNS]):
         item = basis.unknown[k]
@@ -145,8 +151,52 @@ def _approach(program: Program, basis: Basis, searching: bool) -> int:
             )
             largest = max(largest, abs(basis.column[k]))
     solve_system(basis, counts[UNKNOWNS], basis.step)
-    outcome = _climb(program, basis, np.int64(NOTHING), 1.0 if searching else 0.0)
+    return largest
+
+
+@inlined
+def _approach(program: Program, basis: Basis) -> int:
+    largest = _aim(program, basis)
+    outcome = _ARRIVED if _glide(program, basis) else _climb(program, basis, np.int64(NOTHING), 1.0)
     return _MOVED if outcome == _ARRIVED and largest > _LARGE_RESIDUAL else outcome
+
+
+@inlined
+def _glide(program: Program, basis: Basis) -> bool:
+    """Take the whole step if no multiplier changes sign, as in most hours of a small market. True if so."""
+    variables, size, first_row = program.counts[VARIABLES], program.counts[UNKNOWNS], program.first_row
+    if variables > _FEW:
+        return False
+    status, multiplier, after, clear = program.status, program.multiplier, basis.rate, True
+    for j in range(_FEW):
+        if j == variables:
+            break
+        total = multiplier[j]
+        for k in range(size):
+            if basis.unknown[k] >= first_row:
+                total -= basis.step[k] * coefficients(program, basis.unknown[k])[j]
+        after[j] = total
+        clear &= status[j] * total >= 0.0
+    for k in range(size):
+        item = basis.unknown[k]
+        clear &= (
+            status[item] * (multiplier[item] + basis.step[k]) >= 0.0
+            or program.lower[item] == program.upper[item]
+        )
+    if not clear:
+        return False
+    for j in range(_FEW):
+        if j == variables:
+            break
+        multiplier[j] = after[j]
+    for k in range(size):
+        item = basis.unknown[k]
+        if item < first_row:
+            move(program, item, program.value[item] + basis.step[k])
+        else:
+            multiplier[item] += basis.step[k]
+    _follow_prices(program, basis)
+    return True
 
 
 @inner

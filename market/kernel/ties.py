@@ -4,6 +4,8 @@ Quantities: tied flat offers run at equal shares of their ranges, as nearly as t
 and spill come last. Prices: those of a slightly smaller load, which is the price of the last MW served.
 """
 
+import numpy as np
+
 from ...base.jit import inlined, inner
 from ...base.pointers import onward
 from .grid import Wiring
@@ -77,7 +79,7 @@ def share_ties(model: Model) -> None:
             shares.lower[item] += min(program.lower[item] - program.value[item], 0.0)
             shares.upper[item] += max(program.upper[item] - program.value[item], 0.0)
     forget(shares)
-    for k in range(count if solve(shares, model.shares_basis) else 0):
+    for k in range(count if solve(shares, model.shares_basis, np.bool_(True)) else 0):
         model.scratch.quantity[member[k]] = program.lower[member[k]] + shares.value[k]
 
 
@@ -103,12 +105,12 @@ def price_last_megawatt(
             shift = nudge * weight * scratch.nudge[_island_of(grid, layout, row)]
             program.lower[first_row + row] += shift
             program.upper[first_row + row] += shift
-        if not solve(program, basis) and first_row == first_imbalance(layout):
+        if not solve(program, basis, np.bool_(False)) and first_row == first_imbalance(layout):
             return False
         for row in range(rows):
             set_row_limits(grid, program, layout, scratch.load, row)
         changes = program.counts[CHANGES]
-        if not solve(program, basis):
+        if not solve(program, basis, np.bool_(False)):
             return False
         if program.counts[CHANGES] == changes:
             break
