@@ -55,9 +55,7 @@ def main() -> None:
         )
         fallbacks += day.fallbacks
         short, surplus = short + day.shed.any(axis=-1).sum(), surplus + day.spill.any(axis=-1).sum()
-    print(
-        f"{fallbacks} of {GRIDS * RUNS * HOURS:,} hours fell back; {short:,} shed load and {surplus:,} spilled"
-    )
+    print(f"{fallbacks} of {GRIDS * RUNS * HOURS:,} hours fell back; {short:,} shed, {surplus:,} spilled")
 
 
 if __name__ == "__main__":

@@ -60,6 +60,8 @@ def is_in_the_key(value):
         return not value.__name__.startswith("gridbid")
     if isinstance(value, type) and issubclass(value, tuple):
         return True
+    if getattr(value, "__module__", None) == "gridbid.base.pointers":  # its source is in every key
+        return True
     is_foreign = callable(value) and not (getattr(value, "__module__", None) or "").startswith("gridbid")
     return is_foreign or isinstance(value, Dispatcher | int | float | tuple | np.dtype | np.ndarray)
 
@@ -73,3 +75,17 @@ def test_compiled_code_uses_only_what_the_key_of_its_cache_covers():
     }
     assert len(used) > 50
     assert [name for name, value in used.items() if not is_in_the_key(value)] == []
+
+
+def test_fresh_and_cached_code_give_the_same_bits(tmp_path):
+    (tmp_path / "sums.py").write_text(
+        "from gridbid.base.jit import compiled, inner\n"
+        "@inner\ndef add(x):\n    total = 0.0\n    for k in range(len(x)):\n"
+        + "        total += x[k] / (1 + x[k] * x[k])\n" * 60  # too long to be inlined
+        + "    return total\n@compiled\ndef twice(x):\n    return add(x) + add(x[1:])\n"
+    )
+    code = (
+        "import numpy, sums; print([sums.twice(numpy.sin(numpy.arange(n))).hex() for n in range(500, 520)])"
+    )
+    fresh, cached = (subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path) for _ in range(2))
+    assert fresh == cached
