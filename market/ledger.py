@@ -1,6 +1,6 @@
 """Where a batch of days' money goes, added up fast enough for every step of a game."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,7 +34,9 @@ class Ledger:
     def __init__(self, case: Case, supply_bus: Ints, demand_bus: Ints, hours: Floats | None = None) -> None:
         lines: tuple[Line | DcLine, ...] = (*case.lines, *case.dc_lines)
         ends = [case.positions(getattr(line, end) for line in lines) for end in ("from_bus", "to_bus")]
-        self._buses = tuple(each.astype(np.uint32) for each in (supply_bus, demand_bus, case.lse_bus, *ends))
+        self._buses: tuple[Any, ...] = tuple(
+            each.astype(np.uint32) for each in (supply_bus, demand_bus, case.lse_bus, *ends)
+        )
         self._losses = np.array([column(case.dc_lines, field) for field in ("fixed_loss", "loss_rate")])
         self._hours = np.ones(1) if hours is None else hours
 

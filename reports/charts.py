@@ -12,7 +12,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from ..base.arrays import Floats
+from ..base.arrays import Floats, Ints
 from ..base.colours import COLOURS
 
 SEQUENTIAL, DIVERGING = "cividis", "RdBu_r"
@@ -66,7 +66,7 @@ def plot_band(axes: Any, x: Any, by_run: Floats, label: str | None = None, **sty
     thousands(axes.yaxis)
 
 
-def thinned(series: Floats) -> Floats:
+def thinned(series: Floats | Ints) -> Floats:
     """Means over equal stretches of the first axis, few enough to draw."""
     starts = np.arange(0, len(series), -(-len(series) // _MOST_POINTS))
     return (np.add.reduceat(series, starts).T / np.diff(starts, append=len(series))).T

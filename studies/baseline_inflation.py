@@ -91,7 +91,7 @@ def run() -> Result:
     trials = {bip: simulate(bip) for bip in PUBLISHED}
     at_random = {bip: simulate(bip, "random", LAST_DAYS) for bip in PUBLISHED}
     # At a BIP of 0 no hour ever counts, so no baseline can move.
-    policies = {bip: np.argmax(rows, axis=1).reshape(-1, 2) for bip, rows in PUBLISHED.items() if bip}
+    policies = {bip: np.array(rows).argmax(axis=1).reshape(-1, 2) for bip, rows in PUBLISHED.items() if bip}
     pairs, least = (
         {
             bip: counterfactual.compare(policy, SEEDS, bip=bip, consumption=each)

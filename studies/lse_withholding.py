@@ -144,10 +144,10 @@ def _answer(found: dict[str, Play], charged: dict[str, Play], share_in_order: fl
         "It can: a low bid lowers the day-ahead price, and it buys the rest in real time. The larger of two "
         f"buyers holds back {none:.0%} of its load if all generators always run, {rac:.0%} if the operator "
         f"starts them on its own forecast (RAC), and {buc:.0%} if it starts them on the bids (BUC). Each way it "
-        f"saves {min(saved):.1%} to {max(saved):.1%} of its bill. That is the published order but not the "
-        f"published sizes, and it holds for only {share_in_order:.0%} of the costs and reserves that we tried. If "
-        f"those who bid short must cover generators' losses (uplift), it {after['rac']} under RAC, and "
-        f"{after['buc']} under BUC."
+        f"saves {min(saved):.1%} to {max(saved):.1%} of its bill. The order is the published one, "
+        f"but not the sizes, and it holds for only {share_in_order:.0%} of the costs and reserves that we tried. If "
+        f"those who bid short must cover generators' losses (uplift), the buyer {after['rac']} under "
+        f"RAC, and {after['buc']} under BUC."
     )
 
 

@@ -9,6 +9,7 @@ from gridbid.envs import (
     capacity_investment_v0,
     day_ahead_v0,
     demand_response_v0,
+    forward_investment_v0,
     retail_pricing_v0,
     two_settlement_v0,
 )
@@ -173,6 +174,24 @@ def test_capacity_investment(seed):
         if options["payment"] == "none":
             costs = -info["welfare"] - 10_000 * info["shed"]
             assert_close(reward.sum(axis=1), info["generator_revenue"] - costs)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_forward_investment(seed):
+    """One price clears all, so generators get what load pays: at spot, and the premium on forward sales."""
+    options = drawn(seed, base_load=(800, 1800), blackout_price=(-100, 3000), growth_noise=(0, 0.1))
+    options |= {"strategic": [0, 1, 2, 3], "capacity_cost": 1000, "years": 3, "lead_time": 2}
+    spot, forward = (
+        days(forward_investment_v0, seed, 3, market=each, **options) for each in ("spot", "forward")
+    )
+    for (_, unhedged), (_, info) in zip(spot, forward, strict=True):
+        premium = 8760 * info["forward_premium"] * info["forward_position"].sum(axis=1)
+        assert_close(info["profit"].sum(axis=1) - premium, unhedged["profit"].sum(axis=1))
+        assert_close(info["welfare"], unhedged["welfare"])
+    market = forward_investment_v0.parallel_env(**options).game.spot
+    load = np.random.default_rng(seed).uniform(0, 3000, (1, 50))
+    hours = market.clear(load, np.ones(4))
+    assert_close((hours.profit + hours.cost).sum(axis=-1), hours.price * (load - hours.shed))
 
 
 @pytest.mark.parametrize("seed", range(8))

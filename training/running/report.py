@@ -19,7 +19,8 @@ from .settings import RunSettings, scorer_of
 from .touring import Toured
 
 _MOST_SHOWN = 6
-_LINES = {TRUTHFUL: "--", EQUILIBRIUM: ":", OPTIMAL: ":"}
+_ROUNDING = 1e-9
+_LINES: dict[str, Any] = {TRUTHFUL: "--", EQUILIBRIUM: ":", OPTIMAL: ":"}
 
 
 def write_run_report(
@@ -36,7 +37,7 @@ def write_run_report(
         earnings[game.seat(settings.seat)] = np.inf
     shown = np.sort(np.argsort(-earnings, kind="stable")[:_MOST_SHOWN])
     labels = {**game.player_info, **game.market_info}
-    zero = [key for key in labels if not np.nan_to_num(curves.columns[key]).any()]
+    zero = [key for key in labels if not (np.abs(curves.columns[key]) > _ROUNDING).any()]
     marks = references(settings, game, curves.steps)
     by_player = {"reward": game.reward_label} | {
         key: labels[key] for key in game.player_info if key not in zero
