@@ -105,16 +105,18 @@ def run() -> Result:
     inflation = np.concatenate([pair.inflation for pair in pairs.values()])
     highest = max(pair.played.late().baseline.max() for pair in pairs.values())
     answer = (
-        "Yes. A provider sells reductions on days when its load is low anyway, and sits out when it is high, "
-        f"so that those days lift its baseline: by {inflation.min():.1f} to {inflation.max():.1f} MW over "
-        f"offering every day, for a load that averages {MEAN_LOAD:g} MW. Mostly this stops the baseline from "
-        f"sinking; none averages more than {highest:.1f} MW. With settings that we fitted, Q-learners choose the "
-        f"dissertation's usual offer in {modal.measured} of its {modal.published} cases."
+        "Yes. A provider sells reductions on days when its load is low anyway, and sits out when it is "
+        f"high, so that those days lift its baseline: by {inflation.min():.1f} to {inflation.max():.1f} MW "
+        f"over offering every day, for a load that averages {MEAN_LOAD:g} MW. Mostly this stops the "
+        f"baseline from sinking; none averages more than {highest:.1f} MW. With settings that we fitted, "
+        f"Q-learners choose the dissertation's usual offer in {modal.measured} of its {modal.published} "
+        "cases."
     )
     blocks: list[Block] = [
-        "Each provider's true load is 2.5 or 7.5 MW, and stays there for ten days on average. Under the 90/10 "
-        "rule an hour's baseline moves a tenth of the way to the metered load, if the price is below the "
-        "baseline integrity price (BIP). Hours of curtailment count too, so daily offers drag a baseline down.",
+        "Each provider's true load is 2.5 or 7.5 MW, and stays there for ten days on average. Under the "
+        "90/10 rule an hour's baseline moves a tenth of the way to the metered load, if the price is below "
+        "the baseline integrity price (BIP). Hours of curtailment count too, so daily offers drag a "
+        "baseline down.",
         counterfactual.inflation_table(pairs, least),
         Heading("What learners choose"),
         f"Three Q-learning providers play {DAYS:,} days, with {len(SEEDS)} seeds for each BIP. Tables cover "

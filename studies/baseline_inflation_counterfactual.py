@@ -1,4 +1,4 @@
-"""The inflation itself: baselines under the published offers, and if nobody sat out (Zhao 2011, section 5.4)."""
+"""The inflation itself: baselines under the published offers, and if nobody sat out."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple

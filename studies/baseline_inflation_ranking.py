@@ -67,8 +67,8 @@ def ranking_blocks() -> list[Block]:
         "taken, not the most that could be.",
         "A rule that skips event days stays where a daily bidder left it, so days spent out of the market, "
         "by design or while exploring, can lift a baseline that daily bids then hold. A BIP lets curtailed "
-        "hours into the baseline instead, which stops that but underpays the truthful. So does a limit on the "
-        "age of days, since a daily bidder then has only event days left.",
+        "hours into the baseline instead, which stops that but underpays the truthful. So does a limit on "
+        "the age of days, since a daily bidder then has only event days left.",
         Table(
             f"Totals over three providers in the last {LAST_DAYS} of {DAYS:,} days. "
             "Energy is in MWh/day and gains in $/day.",

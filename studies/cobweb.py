@@ -116,10 +116,11 @@ def run() -> Result:
     ):
         findings = controlled(findings, what, _findings({key: paths[stand_in[key]] for key in paths}), [name])
     answer = (
-        "Only if supply is flatter than demand. If the two are equally steep the price cycles for ever, and if "
-        "supply is steeper its swings grow. Odd and even days follow separate paths, hence the braid. The "
-        "simulated market follows the paper's formula to within rounding. Even where prices settle, a retail "
-        f"mark-up of {marked_up:.0%} wastes ${paths['convergent', marked_up].info['deadweight_loss'][-1]:,.0f} a day."
+        "Without a mark-up, only if supply is flatter than demand. If the two are equally steep the price "
+        "cycles for ever, and if supply is steeper its swings grow. Odd and even days follow separate "
+        "paths, hence the braid. The simulated market follows the paper's formula to within rounding. Even "
+        f"where prices settle, a retail mark-up of {marked_up:.0%} wastes "
+        f"${paths['convergent', marked_up].info['deadweight_loss'][-1]:,.0f} a day."
     )
     return Result(findings, blocks, answer, _chart(paths))
 
@@ -153,7 +154,8 @@ def _findings(paths: dict[tuple[str, float], Path]) -> list[Finding]:
             "Proposition 2",
             growth,
             bool(min(-shrinks.max(), grows.min()) >= LEAST_GROWTH and np.abs(stays).max() < TOLERANCE),
-            f"Over four days the gap to equilibrium shrinks by {LEAST_GROWTH:.0%} or more, stays, and grows by as much.",
+            f"Over four days the gap to equilibrium shrinks by {LEAST_GROWTH:.0%} or more, stays, and grows "
+            "by as much.",
         ),
         Finding(
             "welfares-sum",
@@ -177,7 +179,8 @@ def _findings(paths: dict[tuple[str, float], Path]) -> list[Finding]:
             "Section VI-C",
             dict(zip((f"m={m:g}" for m in MARKUPS), loss, strict=True)),
             bool(loss[0] < 1 and loss[1] >= LEAST_LOSS * paths["convergent", 0].info["welfare"][-1]),
-            f"The last day's loss is under $1 without a mark-up, and at least {LEAST_LOSS:.0%} of net benefit with one.",
+            f"The last day's loss is under $1 without a mark-up, and at least {LEAST_LOSS:.0%} of net "
+            "benefit with one.",
         ),
     ]
 

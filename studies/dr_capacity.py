@@ -93,11 +93,12 @@ def _answer(printed: dict[str, Paths], fitted: dict[str, Paths]) -> str:
         for runs in (printed, fitted)
     )
     return (
-        f"Only a little, with the printed parameters: after {YEARS} years the total cost of serving load has "
-        f"changed by {full:+.2%} if consumers are paid the full price, and by {net:+.2%} if the retail rate that "
-        "they save is deducted. With more load and ten times the demand response, both fitted, generators do "
-        f"shrink, and the changes are {fitted_full:+.1%} and {fitted_net:+.1%}. The directions are the "
-        "dissertation's, but its claim that load pays more in total comes out in neither case."
+        f"Only a little, with the printed parameters: after {YEARS} years the total cost of serving load "
+        f"has changed by {full:+.2%} if consumers are paid the full price, and by {net:+.2%} if the retail "
+        "rate that they save is deducted. With more load and ten times the demand response, both fitted, "
+        f"generators do shrink, and the changes are {fitted_full:+.1%} and {fitted_net:+.1%}. The "
+        "directions are the dissertation's, but its claim that load pays more in total comes out in "
+        "neither case."
     )
 
 
@@ -149,8 +150,8 @@ def _findings(runs: dict[str, Paths], suffix: str, fitted: tuple[str, ...]) -> l
             "Figure 5.12",
             price,
             dip.max() >= LEAST_DIP * full.price[0] and 0 < dip[-1] <= dip.max() / 2,
-            f"It falls at least {LEAST_DIP:.0%} below that without demand response, and regains half of that or more, "
-            "but not all.",
+            f"It falls at least {LEAST_DIP:.0%} below that without demand response, and regains half of "
+            "that or more, but not all.",
         ),
         change("cost", "the total cost of serving load", "full-lmp", +1),
         change("cost", "the total cost of serving load", "lmp-minus-retail", -1),

@@ -80,11 +80,11 @@ def run() -> Result:
         findings += controlled(_findings(name, best[name]), LABELS[without].lower(), placebos, effects)
     spot, forward, double = (best[name] for name in ("spot", "forward", DOUBLE))
     answer = (
-        f"Not here. A forward market takes the investor's expected profit from ${spot.value / 1e6:.0f} million to "
-        f"${forward.value / 1e6:.0f} million, and it builds {forward.chance.sum():.0f} new units; the paper has "
-        f"${PUBLISHED['forward'][0] / 1e6:.0f} million and two. We come near those, with "
-        f"${double.value / 1e6:.0f} million and {double.chance.sum():.1f} units, only by counting forward sales on "
-        "top of spot sales. The load curve and the cost of a unit are fitted."
+        f"Not here. A forward market takes the investor's expected profit from ${spot.value / 1e6:.0f} "
+        f"million to ${forward.value / 1e6:.0f} million, and it builds {forward.chance.sum():.0f} new "
+        f"units; the paper has ${PUBLISHED['forward'][0] / 1e6:.0f} million and two. We come near those, "
+        f"with ${double.value / 1e6:.0f} million and {double.chance.sum():.1f} units, only by counting "
+        "forward sales on top of spot sales. The load curve and the cost of a unit are fitted."
     )
     return Result(
         findings, blocks, answer, _load_chart([plans(base_load=float(load)) for load in BASE_LOADS])

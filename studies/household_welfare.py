@@ -154,10 +154,11 @@ def run() -> Result:
     ]
     lse, genco, household, _ = (each[:, 1] for each in ours)
     answer = (
-        "The retailer, if it adds a mark-up; generators and households lose. Where households weigh a dollar "
-        f"at {ALPHAS[1]:,.0f} utils, a mark-up of {MARKUPS[-1]:.0%} earns the retailer ${lse[-1]:.2f} a day where "
-        f"a flat rate earns it nothing, and costs the generator {1 - genco[-1] / genco[0]:.0%} of its welfare and "
-        f"households {1 - household[-1] / household[0]:.0%} of theirs. Without a mark-up, the two contracts hardly "
+        "The retailer, if it adds a mark-up; generators and households lose. Where households weigh a "
+        f"dollar at {ALPHAS[1]:,.0f} utils, a mark-up of {MARKUPS[-1]:.0%} earns the retailer "
+        f"${lse[-1]:.2f} a day where a flat rate earns it nothing, and costs the generator "
+        f"{1 - genco[-1] / genco[0]:.0%} of its welfare and households "
+        f"{1 - household[-1] / household[0]:.0%} of theirs. Without a mark-up, the two contracts hardly "
         "differ. The paper prints no parameters, so ours are fitted, and most levels still differ from its."
     )
     return Result(findings, blocks, answer, _chart(ours))

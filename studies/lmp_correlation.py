@@ -146,12 +146,13 @@ def run() -> Result:
         claim="The same, with first propensities from the MaxDNE that the paper prints.",
     )
     answer = (
-        f"They do. With fixed demand the mean price rises from {truthful[0]:.0f} $/MWh under truthful offers to "
-        f"{mean.measured:.0f}. But random offers already give {unlearned[0]:.0f}, so only the rest is owed to "
-        f"learning; when all demand answers prices, learners get {truthful[-1] + rise.measured['R=1']:.1f} and "
-        f"random offers {unlearned[-1]:.1f}. Of the {len(entries)} published table entries, {tables.measured} lie "
-        f"within our sampling band if learners start as in the authors' software, and {as_printed.measured} if "
-        "they start as the paper prints."
+        f"They do. With fixed demand the mean price rises from {truthful[0]:.0f} $/MWh under truthful "
+        f"offers to {mean.measured:.0f}. But random offers already give {unlearned[0]:.0f}, so only the "
+        "rest is owed to learning; when all demand answers prices, learners get "
+        f"{truthful[-1] + rise.measured['R=1']:.1f} and random offers {unlearned[-1]:.1f}. Of the "
+        f"{len(entries)} published table entries, {tables.measured} lie within our sampling band if "
+        f"learners start as in the authors' software, and {as_printed.measured} if they start as the paper "
+        "prints."
     )
     blocks: list[Block] = [
         f"Five VRE Roth-Erev generators learn for {DAYS:,} days. The tables use {RUNS} runs; each other "
@@ -218,8 +219,8 @@ def _findings(
             "Figure 11",
             {f"R={r:g}": each for r, each in zip(SENSITIVITIES, rise, strict=True)},
             bool((rise > 0).all() and (np.diff(rise) < 0).all() and beats_chance.all()),
-            "The rise over truthful offers, in $/MWh, is positive and falls as R grows; and at every R the mean "
-            f"LMP is at least {LEAST_RISE:.0%} above that of random offers, which is "
+            "The rise over truthful offers, in $/MWh, is positive and falls as R grows; and at every R the "
+            f"mean LMP is at least {LEAST_RISE:.0%} above that of random offers, which is "
             f"{', '.join(f'{each:.1f}' for each in unlearned)}.",
             _BID_CURVES,
         ),

@@ -79,9 +79,9 @@ def run() -> Result:
     lost, left, by_chance = (-each.late().sum() for each in (ignoring, learning, at_random))
     answer = (
         f"Three retailers that ignore it lose ${lost:,.0f} a day between them, because they buy power a day "
-        f"ahead that their customers then do not use. After {DAYS:,} days of Q-learning they lose ${left:,.0f}; "
-        f"bids drawn at random lose ${by_chance:,.0f}. The parameters are ours, and the dissertation's learners "
-        "get there sooner, in 100 days."
+        f"ahead that their customers then do not use. After {DAYS:,} days of Q-learning they lose "
+        f"${left:,.0f}; bids drawn at random lose ${by_chance:,.0f}. The parameters are ours, and the "
+        "dissertation's learners get there sooner, in 100 days."
     )
     return Result(findings, blocks, answer, _learning_chart(learning.history))
 

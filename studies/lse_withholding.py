@@ -86,21 +86,23 @@ def run() -> Result:
         "operator starts only the units that the bids need, and real time must make do with those. Under "
         "reliability commitment (RAC) it commits afresh for real time, on its own forecast of load.",
         Table(
-            "The published bids beside ours. Where there are several equilibria, the start of play picks one.",
+            "The published bids beside ours. Where there are several equilibria, the start of play picks "
+            "one.",
             tables.bids_table(found),
         ),
         Table("Costs and earnings ($): with truthful bids, then where play ends.", tables.money_table(found)),
         Heading("Charging for uplift"),
         "A unit that is started may earn less than it costs to run; uplift makes up the difference. The "
-        "dissertation does not say who pays it, so above nobody does. Here LSEs pay, either by their real-time "
-        "load or by the shortfall of their day-ahead purchase. Savings are against truthful bids under the same "
-        "charge. A cycle shows its mean bids.",
+        "dissertation does not say who pays it, so above nobody does. Here LSEs pay, either by their "
+        "real-time load or by the shortfall of their day-ahead purchase. Savings are against truthful bids "
+        "under the same charge. A cycle shows its mean bids.",
         Table("Where play ends, by who pays.", tables.uplift_table(charged)),
         Heading("A congested grid that gives the published bids"),
         "The dissertation's grid has line limits, but our copy lacks the figure that shows them. The case "
-        f"zhao4-congested is one reading, with sloped bids. Every choice in it is fitted: {'; '.join(_ALL_FITTED)}. "
-        "They came from a search of millions of readings, and such a search fitted most invented targets as "
-        "well. So it shows that the published bids are possible, and not that this is the dissertation's grid.",
+        "zhao4-congested is one reading, with sloped bids. Every choice in it is fitted: "
+        f"{'; '.join(_ALL_FITTED)}. They came from a search of millions of readings, and such a search "
+        "fitted most invented targets as well. So it shows that the published bids are possible, and not "
+        "that this is the dissertation's grid.",
         Table("The published bids beside those of the fitted grid.", tables.bids_table(congested)),
         Heading("Best responses"),
         charts.paths({rule: (each.path, each.generator_earnings) for rule, each in found.items()}, PUBLISHED),
@@ -141,13 +143,13 @@ def _answer(found: dict[str, Play], charged: dict[str, Play], share_in_order: fl
         for rule, each in charged.items()
     }
     return (
-        "It can: a low bid lowers the day-ahead price, and it buys the rest in real time. The larger of two "
-        f"buyers holds back {none:.0%} of its load if all generators always run, {rac:.0%} if the operator "
-        f"starts them on its own forecast (RAC), and {buc:.0%} if it starts them on the bids (BUC). Each way it "
-        f"saves {min(saved):.1%} to {max(saved):.1%} of its bill. The order is the published one, "
-        f"but not the sizes, and it holds for only {share_in_order:.0%} of the costs and reserves that we tried. If "
-        f"those who bid short must cover generators' losses (uplift), the buyer {after['rac']} under "
-        f"RAC, and {after['buc']} under BUC."
+        "It can: a low bid lowers the day-ahead price, and it buys the rest in real time. The larger of "
+        f"two buyers holds back {none:.0%} of its load if all generators always run, {rac:.0%} if the "
+        f"operator starts them on its own forecast (RAC), and {buc:.0%} if it starts them on the bids "
+        f"(BUC). Each way it saves {min(saved):.1%} to {max(saved):.1%} of its bill. The order is the "
+        f"published one, but not the sizes, and it holds for only {share_in_order:.0%} of the costs and "
+        "reserves that we tried. If those who bid short must cover generators' losses (uplift), the buyer "
+        f"{after['rac']} under RAC, and {after['buc']} under BUC."
     )
 
 

@@ -24,8 +24,8 @@ Points = Mapping[str, Any]
 
 def withholding(found: Mapping[str, Play], charged: Mapping[str, Mapping[str, Play]]) -> Chart:
     caption = (
-        "The share of its load that the larger buyer, LSE 1, keeps out of the day-ahead market. A hatched bar "
-        "is the mean of bids that go round in a cycle."
+        "The share of its load that the larger buyer, LSE 1, keeps out of the day-ahead market. A hatched "
+        "bar is the mean of bids that go round in a cycle."
     )
     with drawing(caption, 1, 2, size=(9.5, 3.3), sharey=True) as chart:
         left, right = chart.axes

@@ -105,11 +105,12 @@ def run() -> Result:
     ]
     right, wrong = cases["All four methods"], cases["Wrong belief"]
     answer = (
-        f"Mostly. If they know the true mean price, {np.isfinite(right.agreed_on('mean')).mean():.0%} of runs "
-        f"settle on forecasting it. If they believe in a wrong mean, {np.isfinite(wrong.agreed_on('average')).mean():.0%} "
-        "settle on an average of recent prices, and the price's standard deviation is "
-        f"{wrong.volatility:.1f} $/MWh in place of {right.volatility:.1f}. This needs parameters that we fitted, "
-        "and the paper's two slopes exchanged."
+        f"Mostly. If they know the true mean price, {np.isfinite(right.agreed_on('mean')).mean():.0%} of "
+        "runs settle on forecasting it. If they believe in a wrong mean, "
+        f"{np.isfinite(wrong.agreed_on('average')).mean():.0%} settle on an average of recent prices, and "
+        f"the price's standard deviation is {wrong.volatility:.1f} $/MWh in place of "
+        f"{right.volatility:.1f}. This needs parameters that we fitted, and the paper's two slopes "
+        "exchanged."
     )
     alike = against(
         _alone_finding(alone), "everyone uses the mean", _alone_finding(dict.fromkeys(alone, alone["mean"]))
@@ -174,7 +175,8 @@ def _learning_findings(cases: dict[str, Learned]) -> list[Finding]:
             "Figure 4.17",
             {"right": right.volatility, "wrong": wrong.volatility},
             wrong.volatility >= (1 + LEAST_CHANGE) * right.volatility,
-            f"The price's standard deviation in the last 200 days, in $/MWh, is at least {LEAST_CHANGE:.0%} higher.",
+            f"The price's standard deviation in the last 200 days, in $/MWh, is at least {LEAST_CHANGE:.0%} "
+            "higher.",
             _FITTED,
         ),
         Finding(

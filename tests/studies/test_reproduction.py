@@ -20,7 +20,7 @@ def test_all_gathers_each_study_into_one_summary(tmp_path, monkeypatch):
     page = (tmp_path / "cobweb/report.html").read_text()
     assert (
         page.index(quick["cobweb"].question)
-        < page.index("Only if")
+        < page.index("only if")
         < page.index("<img")
         < page.index("<table")
     )
