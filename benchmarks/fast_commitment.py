@@ -28,7 +28,10 @@ def compare(title: str, case: Case) -> None:
     for date, day in zip(DATES, days, strict=True):
         (fast, own), (exact, peer) = timed(day, method="fast"), timed(day, time_limit=600)
         rows.append((own, peer, fast.cost / exact.cost - 1, fast.gap))
-        print(f"  {date}: {own * 1e3:.0f} ms against {peer:.1f} s, {rows[-1][2]:+.2%}, gap {fast.gap:.1%}", flush=True)
+        print(
+            f"  {date}: {own * 1e3:.0f} ms against {peer:.1f} s, {rows[-1][2]:+.2%}, gap {fast.gap:.1%}",
+            flush=True,
+        )
     own, peer, dearer, gap = np.transpose(rows)
     print(
         f"  mean: {own.mean() * 1e3:.0f} ms against {peer.mean():.1f} s, {peer.sum() / own.sum():.0f} times faster "
