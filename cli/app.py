@@ -16,6 +16,7 @@ from .benchmark import benchmark
 from .clear import clear
 from .correlate import correlate
 from .evaluate import evaluate
+from .inspect import inspect
 from .listing import list_everything
 from .reproduce import reproduce
 from .run import run
@@ -38,6 +39,7 @@ app.command(benchmark)
 app.command(reproduce)
 app.command(baseline)
 app.command(correlate)
+app.command(inspect)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

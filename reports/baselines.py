@@ -1,6 +1,6 @@
 """Tables and a report on the baselines of a user's meters."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -31,8 +31,13 @@ def captions(unit: str) -> tuple[str, str]:
     )
 
 
-def write_baseline_report(out: Path | None, title: str, meters: Mapping[str, Baselines], unit: str) -> Path:
-    """Write the tables, a plot and a report to a new folder, and return the report's path."""
+def write_baseline_report(
+    out: Path | None, title: str, meters: Mapping[str, Baselines], unit: str, sources: Sequence[str]
+) -> Path:
+    """Write the tables, a plot and a report to a new folder, and return the report's path.
+
+    `sources` say how the files were read.
+    """
     folder, events, accuracy = fresh_folder(out, "baseline"), event_table(meters), accuracy_table(meters)
     intervals = {name: meter.intervals.rename_axis("start").reset_index() for name, meter in meters.items()}
     for name, table in (("baselines", _stacked(intervals)), ("events", events), ("accuracy", accuracy)):
@@ -40,7 +45,7 @@ def write_baseline_report(out: Path | None, title: str, meters: Mapping[str, Bas
     chart, (on_events, on_accuracy) = _chart(dict(list(meters.items())[:_MOST_DRAWN]), unit), captions(unit)
     with replacing(folder / "baselines.png") as partial:
         partial.write_bytes(chart.png)
-    blocks: list[Block] = [chart, Table(on_accuracy, accuracy)]
+    blocks: list[Block] = [*sources, chart, Table(on_accuracy, accuracy)]
     if len(events):
         rest = f" The first {_MOST_LISTED} rows of events.csv." if len(events) > _MOST_LISTED else ""
         blocks.append(Table(on_events + rest, events.head(_MOST_LISTED)))

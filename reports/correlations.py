@@ -67,7 +67,9 @@ def pair_table(series: pd.DataFrame, by_day: bool = False) -> pd.DataFrame:
             raise InputError("--by-day needs a column of dates")
         spans |= {str(day): rows for day, rows in series.groupby(series.index.date)}
     if (count := len(spans) * series.shape[1] * (series.shape[1] - 1) // 2) > MOST_PAIRS:
-        raise InputError(f"that makes {count:,} pairs, and the limit is {MOST_PAIRS:,}; choose with --column")
+        raise InputError(
+            f"that makes {count:,} pairs, and the limit is {MOST_PAIRS:,}; choose with --column or --where"
+        )
     first, second = np.triu_indices(series.shape[1], 1)
     values = [cross_correlation(rows.to_numpy(), rows.to_numpy())[first, second] for rows in spans.values()]
     return pd.DataFrame(
@@ -80,8 +82,13 @@ def pair_table(series: pd.DataFrame, by_day: bool = False) -> pd.DataFrame:
     )
 
 
-def write_correlation_report(out: Path, name: str, series: pd.DataFrame, pairs: pd.DataFrame) -> Path:
-    """Write the table and a report to the new folder `out`, and return the report's path."""
+def write_correlation_report(
+    out: Path, name: str, series: pd.DataFrame, pairs: pd.DataFrame, source: str
+) -> Path:
+    """Write the table and a report to the new folder `out`, and return the report's path.
+
+    `source` says how the prices were read.
+    """
     folder, drawn = fresh_folder(out, "correlate"), series.iloc[:, :_MOST_DRAWN]
     write_csv(folder / "correlations.csv", pairs)
     labels, side = [str(label)[:30] for label in drawn.columns], 4 + 0.14 * drawn.shape[1]
@@ -92,5 +99,5 @@ def write_correlation_report(out: Path, name: str, series: pd.DataFrame, pairs: 
         chart.figure.colorbar(ellipses, label="Correlation")
     listed = pairs.head(_MOST_LISTED)
     table = Table(f"{len(listed):,} of the {len(pairs):,} rows of correlations.csv.", listed)
-    write_page(folder / "report.html", f"Price correlations in {name}", [chart, table])
+    write_page(folder / "report.html", f"Price correlations in {name}", [source, chart, table])
     return folder / "report.html"

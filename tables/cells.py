@@ -1,46 +1,51 @@
-"""The cells of a delimited text file or a workbook, as text."""
+"""The cells of a delimited text file or a workbook, packed in an archive or not."""
 
 import csv
-import datetime
 import io
 import re
-import warnings
-import zipfile
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
-from ..base.errors import warn
-from ..base.text import MAX_BYTES, decode
+from ..base.text import decode
 from ..base.validation import InputError
-
-# A row's number in the file and its cells, without trailing empty ones.
-Row = tuple[int, list[str]]
-
-MAX_ROWS = 2_000_000
-MAX_CELLS = 20_000_000
-SAMPLE_ROWS = 200
+from .archives import ZIP, unpack
+from .grid import SAMPLE_ROWS, Grid, Row, check_roughly, pack
+from .workbooks import sheet_grids
 
 # On a tie the earlier one wins: a comma may be a decimal mark, which the others never are.
 _DELIMITERS = "\t;|,"
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?(?=\n)', re.IGNORECASE)
 _ONE_NUMBER = re.compile(r"[-+]?[\d.]+(,\d+)?")
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
-def split_cells(data: bytes) -> tuple[list[Row], bool]:
-    """The rows that are not empty, and whether the format itself makes a point the decimal mark."""
-    if data.startswith(_OLD_OFFICE):
+def read_grids(data: bytes, sheets: Sequence[str] = ()) -> tuple[dict[str, Grid], bool]:
+    """The cells by sheet, and whether the format itself makes a point the decimal mark.
+
+    A text file has one sheet, whose name is empty.
+    """
+    inner = unpack(data)
+    if inner is not data and unpack(inner) is not inner:
+        raise InputError("the archive holds another archive; unpack it first")
+    if inner.startswith(_OLD_OFFICE):
         raise InputError("this is an .xls or password-protected workbook; save it as plain .xlsx or CSV")
-    if data.startswith(_ZIP):
-        return _workbook_rows(data), True
-    text = decode(data)
+    if inner.startswith(ZIP):
+        return sheet_grids(inner, sheets), True
+    if sheets:
+        raise InputError(f"there is no sheet {sheets[0]!r}, since this is not a workbook")
+    text = decode(inner)
     if declared := _DECLARED_DELIMITER.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
         delimiter = _find_delimiter(text)
-    _check_size(text.count("\n"), text.count(delimiter))
-    return _tidy(_text_rows(text, delimiter)), delimiter == ","
+    check_roughly(text.count("\n"), text.count(delimiter))
+    return {"": pack(_text_rows(text, delimiter))}, delimiter == ","
+
+
+def split_cells(data: bytes) -> tuple[list[Row], bool]:
+    """As `read_grids`, for a small file: the rows of its longest sheet, as lists."""
+    grids, decimal_point = read_grids(data)
+    return max(grids.values(), key=len).rows(), decimal_point
 
 
 def _find_delimiter(text: str) -> str:
@@ -58,7 +63,7 @@ def _find_delimiter(text: str) -> str:
 
 
 def _text_rows(text: str, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
     start = 1
     try:
         for cells in reader:
@@ -68,63 +73,10 @@ def _text_rows(text: str, delimiter: str) -> Iterator[Row]:
         raise InputError(f"row {start}: {error}; is a quote left open?") from None
 
 
-def _workbook_rows(data: bytes) -> list[Row]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
-                raise InputError(
-                    f"unpacked, the workbook is larger than the limit of {MAX_BYTES // 2**20} MB"
-                )
-        # The library warns of styles and extensions that have no bearing on the values.
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets = {
-                sheet.title: _tidy(_sheet_rows(sheet)) for sheet in book if sheet.sheet_state == "visible"
-            }
-    except InputError:
-        raise
-    except Exception as error:  # A damaged workbook can fail in the zip, XML or spreadsheet layer.
-        raise InputError(f"this is not an .xlsx workbook, or it is damaged ({error})") from None
-    longest = max(sheets, key=lambda title: len(sheets[title]), default="")
-    if others := [title for title, rows in sheets.items() if rows and title != longest]:
-        warn(f"reading the longest sheet, {longest!r}, and ignoring {', '.join(map(repr, others))}")
-    return sheets.get(longest, [])
-
-
-def _sheet_rows(sheet: Any) -> Iterator[Row]:
-    # Some programs record a wrong size, which would cut the sheet short.
-    sheet.reset_dimensions()
-    for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-        yield number, [_spell(value) for value in values]
-
-
-def _spell(value: object) -> str:
-    """A cell as text. A workbook keeps times as fractions of a day, so they are rounded to the second."""
-    if isinstance(value, datetime.datetime):
-        return (value + datetime.timedelta(seconds=0.5)).isoformat(" ", "seconds")
-    if isinstance(value, datetime.time):
-        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
-    if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    return "" if value is None else str(value)
-
-
-def _tidy(rows: Iterable[Row]) -> list[Row]:
-    tidy = []
-    size = 0
-    for number, raw in rows:
-        _check_size(number, size := size + len(raw))
-        cells = [cell.strip() for cell in raw]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            tidy.append((number, cells))
-    return tidy
-
-
-def _check_size(rows: int, cells: int) -> None:
-    if rows > MAX_ROWS or cells > MAX_CELLS:
-        raise InputError(f"the table is larger than the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells")
+def _lines(text: str) -> Iterator[str]:
+    """A piece at a time, since `StringIO` takes four bytes for each character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + 2**20) + 1 or len(text)
+        yield from io.StringIO(text[start:end])
+        start = end

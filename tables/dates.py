@@ -18,13 +18,16 @@ _DATE = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _COMPACT_DATE = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)", re.ASCII)
+# Markets mark the hour that is repeated in autumn as in 02X, 2*, 02:00 DST or 01:00 EST.
+HOUR_MARK = r" ?\(?(dst|[ecmp][sdp]t|ae[sd]t|[cew]es?t|[x*])\)?"
 _TIME = re.compile(
     r"(?:^|(?<=[ T_]))(\d\d?)(?::([0-5]\d)(?::([0-5]\d)(?:[.,]0+)?)?|(?= ?[ap]\.?m)) ?(?:([ap])\.?m\.?)? ?"
-    r"(z|utc|gmt|(?:utc|gmt)?[-+]\d\d?(?::?\d\d)?)?$",
+    rf"(?:(z|utc|gmt|bst|(?:utc|gmt)?[-+]\d\d?(?::?\d\d)?)|{HOUR_MARK})?$",
     re.IGNORECASE | re.ASCII,
 )
 _OFFSET = re.compile(r"z|utc|gmt|(?:utc|gmt)?([-+])([01]?\d)(?::?([0-5]\d))?", re.IGNORECASE | re.ASCII)
-_END_OF_RANGE = re.compile(r"(?<=:\d\d) [-\u2013] .*")
+_END_OF_RANGE = re.compile(r"(?:(?<=:\d\d)|(?<=[AaPp][Mm])|(?<=T\))) (?:[-\u2013]|to) .*")
+_DATE_IN_TEXT = re.compile(rf"(?<![\w/.-])(?:{_DATE.pattern}|{_COMPACT_DATE.pattern})(?![\d/])", _DATE.flags)
 
 
 def split_stamp(cell: str) -> tuple[str, str]:
@@ -48,6 +51,12 @@ def is_compact_date(cell: str) -> bool:
     return bool(_COMPACT_DATE.fullmatch(split_stamp(cell)[0]))
 
 
+def dates_in(text: str) -> list[str]:
+    """The dates in a line of prose."""
+    found = (match[0] for match in _DATE_IN_TEXT.finditer(text))
+    return [date for date in found if parse_date(date, "dmy") or parse_date(date, "mdy")]
+
+
 def parse_date(text: str, order: str) -> datetime.date | None:
     """The date, or None if it is not one. `order` decides only what the spelling leaves open."""
     if not (found := _COMPACT_DATE.fullmatch(text) or _DATE.fullmatch(text)):
@@ -68,8 +77,8 @@ def parse_date(text: str, order: str) -> datetime.date | None:
     return date if 1900 <= date.year <= 2200 else None
 
 
-def parse_time(text: str) -> tuple[int, int | None] | None:
-    """Seconds after midnight and any UTC offset in seconds, or None if this is not a time of day."""
+def parse_time(text: str) -> tuple[int, int | None, str] | None:
+    """Seconds after midnight, any UTC offset in seconds and any mark; None if this is not a time of day."""
     if not (found := _TIME.fullmatch(text)):
         return None
     hour, minute, second = (int(part or 0) for part in found.groups()[:3])
@@ -79,12 +88,12 @@ def parse_time(text: str) -> tuple[int, int | None] | None:
         return None
     if half:
         hour = hour % 12 + 12 * (half.lower() == "p")
-    return 3600 * hour + 60 * minute + second, offset
+    return 3600 * hour + 60 * minute + second, offset, (found[6] or "").upper()
 
 
 def parse_offset(text: str) -> int | None:
     """Seconds ahead of UTC, from such spellings as Z, +01:00 and UTC-5."""
     if not (found := _OFFSET.fullmatch(text)):
-        return None
+        return 3600 if text.lower() == "bst" else None
     sign, hours, minutes = found.groups(default="0")
     return (-1 if sign == "-" else 1) * (3600 * int(hours) + 60 * int(minutes))

@@ -1,9 +1,32 @@
 """The options that settle what a table leaves open, apart from the reader, which is slow to import."""
 
-from dataclasses import fields
-from typing import Any, Literal
+import json
+import shlex
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from typing import Annotated, Any, Literal
 
-from ..base.validation import record
+from pydantic import BeforeValidator, Field
+
+from ..base.validation import InputError, record
+
+# What the values are for, which decides the columns that may be taken unasked. See `choosing`.
+Use = Literal["load", "meters", "prices", "price"]
+
+
+def _as_names(given: Any) -> Any:
+    """One name, several, or a mapping of columns to values, as a tuple of text."""
+    if isinstance(given, Mapping):
+        return tuple(f"{column}={value}" for column, values in given.items() for value in _as_names(values))
+    if given is None:
+        return ()
+    return (
+        tuple(map(str, given)) if hasattr(given, "__iter__") and not isinstance(given, str) else (str(given),)
+    )
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_as_names)]
 
 
 @record
@@ -12,8 +35,65 @@ class TableOptions:
     decimal: Literal[".", ","] | None = None
     timezone: str | None = None
     hour_ending: bool | None = None
+    fill_gaps: Annotated[int, Field(ge=0)] = 0
+
+
+@record
+class Request(TableOptions):
+    """All that can be said about how to read one file."""
+
+    columns: Names = ()
+    by: str | None = None
+    where: Names = ()
+    sheet: Names = ()
+    hours_across: bool | None = None
+    use: Use | None = None
+
+
+CHOICES = ("columns", "by", "where", "sheet")
 
 
 def for_reader(options: TableOptions) -> dict[str, Any]:
     """Those options alone, as keyword arguments of `read_series` and `read_numbers`."""
     return {field.name: getattr(options, field.name) for field in fields(TableOptions)}
+
+
+class Unsettled(InputError):
+    """The file leaves something open. The message is to end with `settings`, which would settle it."""
+
+    def __init__(self, cause: str, **settings: Any) -> None:
+        super().__init__(f"{cause} {Spelling().of(settings)}")
+        self.cause, self.settings = cause, settings
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """How the user writes a setting for one file: as `--prices-column LMP`, or as `load_columns=["MW"]`."""
+
+    prefix: str = ""
+    flags: bool = False
+
+    def of(self, settings: Mapping[str, Any]) -> str:
+        flags = " ".join(self._flag(*setting) for setting in settings.items())
+        keywords = ", ".join(self._keyword(*setting) for setting in settings.items())
+        return flags if self.flags else keywords if self.prefix else f"{keywords} ({flags})"
+
+    @contextmanager
+    def in_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except Unsettled as error:
+            raise InputError(f"{error.cause} {self.of(error.settings)}") from None
+
+    def _flag(self, key: str, value: Any) -> str:
+        own = self.prefix and key in (*CHOICES, "hour_ending")
+        name = (f"{self.prefix}-" if own else "") + ("column" if key == "columns" else key.replace("_", "-"))
+        if isinstance(value, bool):
+            return f"--{name}" if value else f"--no-{name}"
+        return " ".join(
+            f"--{name}{'=' if each.startswith('-') else ' '}{shlex.quote(each)}" for each in _as_names(value)
+        )
+
+    def _keyword(self, key: str, value: Any) -> str:
+        name = f"{self.prefix}_{key}" if self.prefix and key in CHOICES else key
+        return f"{name}={value if isinstance(value, bool) else json.dumps(value, ensure_ascii=False)}"

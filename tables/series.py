@@ -1,90 +1,80 @@
-"""Meter data, prices, load and availability from CSV, TSV or xlsx files.
+"""Meter data, prices, load and availability from CSV, TSV or xlsx files, in an archive or not.
 
 This module loads pandas, so others import it only when they have a file to read.
 """
 
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import pandas as pd
 
 from ..base.arrays import Floats
-from ..base.errors import located, warn
-from ..base.text import FilePath, read_bytes
+from ..base.errors import warn
+from ..base.text import FilePath
 from ..base.validation import InputError
-from .decimals import parse_numbers
-from .table import Table, is_value, parse_table, words
-from .time_columns import TimeColumns
-from .timeline import interval_starts
+from .options import Request, Use
+from .reading import Reading, read_file
 
-__all__ = ["hourly_days", "read_numbers", "read_series"]
+__all__ = ["hourly_days", "read_numbers", "read_series", "read_table"]
 
-_ROW_NUMBERS = re.compile(r"unnamed.*|index|idx|id|row|no|nr|n|t|")
+Where = Mapping[str, Any] | str | Iterable[str] | None
+
 _HOUR = pd.Timedelta(hours=1)
-
-
-def read_numbers(
-    path: FilePath,
-    *,
-    columns: str | Iterable[str] | None = None,
-    decimal: str | None = None,
-    date_order: str | None = None,
-    timezone: str | None = None,
-    hour_ending: bool | None = None,
-) -> pd.DataFrame:
-    """A table's float columns: as `read_series` gives them if it has dates, else in the file's order.
-
-    Without dates, a column of times, hours or periods becomes the index, as time deltas.
-    """
-    data = read_bytes(path)
-    with located(path):
-        table = parse_table(data)
-        time = TimeColumns(table)
-        timeline = interval_starts(time.read(date_order, hour_ending), timezone) if time.dated else None
-        if columns is None:
-            chosen = _value_columns(table, time, path)
-        else:
-            chosen = table.select([columns] if isinstance(columns, str) else columns)
-        if not chosen:
-            raise InputError("there is no column of numbers")
-        numbers = parse_numbers(chosen, decimal, table.decimal_point)
-        if timeline is None:
-            seconds = time.undated_seconds()
-            if seconds is None:
-                return numbers.reset_index(drop=True)
-            return numbers.set_axis(pd.to_timedelta(seconds.to_numpy(), unit="s"))
-    starts, rows = timeline
-    return numbers.loc[rows].set_axis(starts)
 
 
 def read_series(
     path: FilePath,
     *,
     columns: str | Iterable[str] | None = None,
+    by: str | None = None,
+    where: Where = None,
+    sheet: str | Iterable[str] | None = None,
+    use: Use | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
     timezone: str | None = None,
     hour_ending: bool | None = None,
+    hours_across: bool | None = None,
+    fill_gaps: int = 0,
 ) -> pd.DataFrame:
-    """Float columns, named as in the header, on a regular index of interval starts.
+    """Float columns, one for each series, on a regular index of interval starts.
 
-    `decimal` ("." or ","), `date_order` ("dmy", "mdy" or "ymd") and `hour_ending` settle what the file
-    leaves open. The index has a time zone if the file has UTC offsets or `timezone` is given.
+    `columns` hold the values, and `by` names the series of a long table. `where`, such as
+    `{"Zone": ["East", "West"]}`, keeps some rows, and `sheet` names one sheet or several. Without
+    `columns`, `use` ("load", "meters", "prices" or "price") leaves out those that hold something else.
+
+    `decimal` ("." or ","), `date_order` ("dmy", "mdy" or "ymd"), `hour_ending` and `hours_across` settle
+    what the file leaves open. Holes of up to `fill_gaps` intervals are interpolated. The index has a time
+    zone if the file tells it or `timezone` is given.
     """
-    frame = read_numbers(
-        path,
-        columns=columns,
-        decimal=decimal,
-        date_order=date_order,
-        timezone=timezone,
-        hour_ending=hour_ending,
-    )
-    if not isinstance(frame.index, pd.DatetimeIndex):
-        raise InputError(
-            f"{path}: no column holds dates; add timestamps such as 2024-01-31 13:00, "
-            "or columns named Year, Month, Day and Hour"
-        )
-    return frame
+    return read_table(**locals()).dated().frame
+
+
+def read_numbers(
+    path: FilePath,
+    *,
+    columns: str | Iterable[str] | None = None,
+    by: str | None = None,
+    where: Where = None,
+    sheet: str | Iterable[str] | None = None,
+    use: Use | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    timezone: str | None = None,
+    hour_ending: bool | None = None,
+    hours_across: bool | None = None,
+    fill_gaps: int = 0,
+) -> pd.DataFrame:
+    """A table's float columns: as `read_series` gives them if it has dates, else in the file's order.
+
+    Without dates, a column of times, hours or periods becomes the index, as time deltas.
+    """
+    return read_table(**locals()).frame
+
+
+def read_table(path: FilePath, **options: Any) -> Reading:
+    """The frame that `read_numbers` gives for these options, and an account of how the file was read."""
+    return read_file(path, Request(**options))
 
 
 def hourly_days(frame: pd.DataFrame) -> tuple[pd.DatetimeIndex, Floats]:
@@ -111,21 +101,3 @@ def hourly_days(frame: pd.DataFrame) -> tuple[pd.DatetimeIndex, Floats]:
         raise InputError("the series has missing values")
     filled = means.reindex(wanted).interpolate(limit_direction="both")
     return days, filled.to_numpy(dtype="float64", copy=True).reshape(len(days), 24, -1)
-
-
-def _value_columns(table: Table, time: TimeColumns, path: FilePath) -> list[pd.Series]:
-    """Every column but those of time and those that hold no number at all, such as a meter's name."""
-    chosen, time_names = [], time.names
-    for name, column in table.columns.items():
-        if name in time_names:
-            continue
-        if (
-            _ROW_NUMBERS.fullmatch(words(name))
-            and (pd.to_numeric(column, errors="coerce").diff()[1:] == 1).all()
-        ):
-            warn(f"{path}: ignoring the column {name!r}, which numbers the rows")
-        elif any(map(is_value, column)):
-            chosen.append(column)
-        else:
-            warn(f"{path}: ignoring the column {name!r}, which holds no numbers")
-    return chosen

@@ -1,24 +1,22 @@
-"""The one table reader: find the header among a file's cells and give the columns below it, as text."""
+"""A file's table as columns of text, from the sheet or sheets that are meant."""
 
-import re
-from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
+import warnings
+from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
-from ..base.errors import warn
+from ..base.arrays import Flags
+from ..base.errors import located, warn
 from ..base.validation import InputError, unknown
-from .cells import MAX_CELLS, SAMPLE_ROWS, Row, split_cells
-from .dates import looks_like_date, looks_like_time
-
-MAX_COLUMNS = 20_000
-
-_NUMBER_OR_BLANK = re.compile(
-    r"[-+\u2212($€£\s]*[.,]?\d[\d.,'\u2019\s]*(e[-+]?\d+)?[)%$€£\s]*|#?n/?a|nan|null|none|[-+]?inf|-+|#\w+.*!",
-    re.IGNORECASE,
-)
-_TIME_WORD = re.compile(r"\b(date|time|datetime|timestamp|year|hour)\b")
+from .body import TEXT, cut_out
+from .cells import read_grids
+from .grid import SAMPLE_ROWS, Grid, check_size
+from .header import find_layout
+from .labels import listed, loose
+from .options import Unsettled
 
 
 @dataclass(frozen=True)
@@ -27,111 +25,91 @@ class Table:
 
     columns: dict[str, pd.Series]
     decimal_point: bool
+    titles: list[list[str]] = field(default_factory=list)  # the rows above the header
+    subheadings: dict[str, str] = field(default_factory=dict)  # what stands under each name, such as a unit
+    sheets: tuple[str, ...] = ()
+
+    @property
+    def rows(self) -> pd.Index:
+        return next((column.index for column in self.columns.values()), pd.Index([]))
 
     def select(self, names: Iterable[object]) -> list[pd.Series]:
         """The columns with these names, whatever their case and spacing."""
-        loose = {_loose(name): column for name, column in self.columns.items()}
+        by_loose_name = {loose(name): column for name, column in self.columns.items()}
         selected = []
         for name in map(str, names):
-            if name not in self.columns and _loose(name) not in loose:
+            if name not in self.columns and loose(name) not in by_loose_name:
                 raise unknown("column", name, self.columns)
-            selected.append(self.columns[name] if name in self.columns else loose[_loose(name)])
+            selected.append(self.columns[name] if name in self.columns else by_loose_name[loose(name)])
         return selected
 
+    def only(self, rows: Flags) -> "Table":
+        index = self.rows[rows]
+        kept = {name: pd.Series(each.array[rows], index, name=name) for name, each in self.columns.items()}
+        return replace(self, columns=kept)
 
-def parse_table(data: bytes) -> Table:
-    rows, decimal_point = split_cells(data)
-    header, body = _split_header(rows)
-    if len(header) > MAX_COLUMNS or len(header) * len(body) > MAX_CELLS:
-        raise InputError(
-            f"the table is larger than the limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells"
-        )
-    for number, cells in body:
-        if len(cells) > len(header):
-            raise InputError(
-                f"row {number} has {len(cells)} cells, but the header has {len(header)}; "
-                "name every column, and put quotes around any cell that holds the delimiter"
-            )
-        cells.extend([""] * (len(header) - len(cells)))
-    index = pd.Index([number for number, _ in body])
-    columns = {}
-    for position, title in enumerate(header):
-        values = [cells[position] for _, cells in body]
-        name = " ".join(title.split()) or f"column {position + 1}"
-        if name in columns:
-            raise InputError(f"two columns are named {name!r}; rename one")
-        if title or not _is_filler(values):
-            columns[name] = pd.Series(values, index=index, name=name, dtype="string[pyarrow]")
-    return Table(columns, decimal_point)
+    def unused_name(self, name: str) -> str:
+        """For a column that is to be added."""
+        return self.unused_name(f"{name}*") if loose(name) in map(loose, self.columns) else name
 
 
-def words(name: object) -> str:
-    """A column's name as lower-case words: `HourEnding` and `HOUR_ENDING` give "hour ending"."""
-    return " ".join(re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", str(name)))).casefold()
+def parse_table(data: bytes, sheets: Sequence[str] = (), *, trailers: bool = False) -> Table:
+    """The table in a file. Several `sheets` are stacked, with a column `sheet` that tells them apart.
+
+    With `trailers`, totals and notes after the last row of data are left out.
+    """
+    grids, decimal_point = read_grids(data, sheets)
+    tables = []
+    for sheet in list(grids) if sheets else [_the_sheet(grids)]:
+        with located(f"sheet {sheet!r}") if len(grids) > 1 else nullcontext():
+            columns, titles, subheadings = cut_out(grids[sheet], trailers)
+        tables.append(Table(columns, decimal_point, titles, subheadings, (sheet,) if sheet else ()))
+    return tables[0] if len(tables) == 1 else _stacked(tables)
 
 
 def cell_error(column: pd.Series, at_fault: pd.Series, cause: str) -> InputError:
     """The error for the first cell of `column` that is `at_fault`."""
-    row = at_fault.idxmax()
-    cell = f"{column[row]!r:.60}" if column[row] else "an empty cell"
-    return InputError(f"row {row}, column {column.name!r}: {cell} {cause}")
+    return InputError(f"{cell_place(column, column.index.get_loc(at_fault.idxmax()))} {cause}")
 
 
-def is_value(cell: str) -> bool:
-    """Whether a cell looks like data (a number, a date, a time or a mark for a missing one), not a label."""
-    return bool(_NUMBER_OR_BLANK.fullmatch(cell[:100])) or looks_like_date(cell) or looks_like_time(cell)
+def cell_place(column: pd.Series, position: int) -> str:
+    cell = f"{column.iloc[position]!r:.60}" if column.iloc[position] else "an empty cell"
+    return f"row {column.index[position]}, column {column.name!r}: {cell}"
 
 
-def _loose(name: str) -> str:
-    return "".join(name.replace("_", " ").split()).casefold()
+def _the_sheet(grids: dict[str, Grid]) -> str:
+    """The longest sheet of data, unless another is as likely to be meant."""
+    if len(grids) == 1:
+        return next(iter(grids))
+    headers = {sheet: header for sheet, grid in grids.items() if (header := _header_of_data(grid))}
+    longest = max(headers or grids, key=lambda sheet: len(grids[sheet]))
+    alike = [sheet for sheet, header in headers.items() if header == headers[longest]]
+    rivals = [sheet for sheet in headers if sheet in alike or len(grids[sheet]) >= 0.9 * len(grids[longest])]
+    if len(rivals) > 1:
+        raise Unsettled(f"the sheets {listed(rivals)} each hold a table; choose, as with", sheet=alike)
+    warn(f"reading the sheet {longest!r}, and ignoring {listed(each for each in grids if each != longest)}")
+    return longest
 
 
-def _is_filler(values: list[str]) -> bool:
-    """An unnamed column that is empty or only counts the rows, as pandas and R write one."""
-    counts = (all(value == str(row) for row, value in enumerate(values, first)) for first in (0, 1))
-    return not any(values) or any(counts)
+def _header_of_data(grid: Grid) -> list[str] | None:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return find_layout(grid[:SAMPLE_ROWS].rows()).header
+    except InputError:
+        return None
 
 
-def _split_header(rows: list[Row]) -> tuple[list[str], list[Row]]:
-    sample = [cells for _, cells in rows[:SAMPLE_ROWS]]
-    first = _first_data_row(sample)
-    width = len(sample[first])
-    if first == 0 and width == 1:
-        return ["column 1"], rows
-    above = [position for position in range(first) if len(sample[position]) >= width - 1]
-    if not above:
-        raise InputError(
-            f"row {rows[first][0]} holds data, but no header comes before it; "
-            "add a row that names the columns, and make the first name a word"
-        )
-    likeness = {position: _header_likeness(sample[position], width) for position in above}
-    best = max(likeness.values())
-    *rivals, header = (position for position in above if likeness[position] == best)
-    if rivals:
-        warn(f"taking row {rows[header][0]} for the header, and row {rows[rivals[-1]][0]} for a title")
-    # Labels under the header are units or a second heading. Anything else there is data, and must parse.
-    start = header + 1
-    while start < first and not any(is_value(cell.strip("-")) for cell in sample[start]):
-        warn(f"ignoring row {rows[start][0]}, which has no numbers: {', '.join(sample[start]):.60}")
-        start += 1
-    return sample[header], rows[start:]
-
-
-def _first_data_row(sample: list[list[str]]) -> int:
-    """The first row with a value in the leftmost column that the later rows fill with values."""
-    later = sample[len(sample) // 2 :]
-    filled = Counter(at for cells in later for at, cell in enumerate(cells[:100]) if is_value(cell))
-    if not filled:
-        raise InputError(
-            "there are no rows of numbers; columns should be split by commas, semicolons or tabs"
-        )
-    key = min(at for at, count in filled.items() if 2 * count >= max(filled.values()))
-    rows = [row for row, cells in enumerate(sample) if len(cells) > key and is_value(cells[key])]
-    # A lone date or year above a wider table is a title.
-    return next((row for row in rows if len(sample[row]) > 1 or len(filled) == 1), rows[0])
-
-
-def _header_likeness(cells: list[str], width: int) -> tuple[bool, int, bool]:
-    labels = [cell for cell in cells[:width] if cell and not is_value(cell)]
-    wide_enough = len(cells) >= width
-    return wide_enough, len(labels), any(_TIME_WORD.search(words(label)) for label in labels)
+def _stacked(tables: list[Table]) -> Table:
+    first, sheets = tables[0], tuple(table.sheets[0] for table in tables)
+    for table in tables:
+        if table.columns.keys() != first.columns.keys():
+            raise InputError(f"the sheets {listed([sheets[0], *table.sheets])} have different columns")
+    check_size(sum(len(table.rows) for table in tables), len(first.columns))
+    index = pd.Index([f"{row} of sheet {table.sheets[0]!r}" for table in tables for row in table.rows])
+    columns = {name: pd.concat(table.columns[name] for table in tables) for name in first.columns}
+    name = first.unused_name("sheet")
+    columns[name] = pd.Series(np.repeat(sheets, [len(each.rows) for each in tables]), name=name, dtype=TEXT)
+    # A title that differs between sheets, such as a date, says nothing of them all.
+    titles = [title for title in first.titles if all(title in table.titles for table in tables)]
+    columns = {name: column.set_axis(index) for name, column in columns.items()}
+    return replace(first, columns=columns, titles=titles, sheets=sheets)

@@ -1,118 +1,171 @@
-"""Find the columns of a table that tell the time, and read what its clock showed in each row."""
+"""Find the columns of a table that tell the time."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import pandas as pd
 
-from ..base.validation import InputError, check_known
-from . import dates
+from ..base.validation import check_known
+from . import clock, dates
+from .clock import DAY, ENDING, HOUR, PERIODS_PER_DAY, STARTING, UTC, Clock
 from .decimals import whole_numbers
-from .table import Table, cell_error, words
-
-HOUR, DAY = 3600, 86_400
+from .labels import words
+from .table import Table, cell_error
 
 _QUALIFIER = r"(?:(?:delivery|settlement|trading|trade|operating|opr|local|utc) ?)?"
 _NAMED_PARTS = {
     "year": "year|yr",
     "month": "month",
     "day": "day",
-    "hour": "(?:hour|hr) ?(?:ending|end|beginning|starting|start|of day)?(?: [a-z]{2,3}t| utc)?|he|hb",
+    "hour": "(?:hour|hr) ?(?:ending|end|beginning|starting|start|of day|number)?(?: [a-z]{2,3}t| utc)?|he|hb",
     "period": "period",
+    "interval": "interval",
     "minute": "minute",
 }
-_ENDING = re.compile(r"\b(?:(?:hour|time|interval)?end(?:ing|time)?|he)\b")
-_STARTING = re.compile(r"\b(?:(?:hour|time|interval)?(?:start|begin)(?:n?ing|time)?|hb)\b")
-_UTC = re.compile(r"\b(?:utc|gmt)\b(?! ?[-+]?\d)")
-_TIME_WORD = re.compile(r"\b(?:date|datetime|time|timestamp)\b")
-_SERIAL_DATE = re.compile(r"[2-6]\d{4}(?:[.,]\d*)?")  # a spreadsheet's count of days
-_PERIODS_PER_DAY = (24, 48, 96, 288)
-# Markets write HE02 for an hour, and 02X or 2* for the one that is repeated in autumn.
-_HOUR_MARKS = r"^(?i:he) ?|[xX*]$"
+_TIME_WORD = re.compile(r"\b(?:\w*date|datum|datetime|time|timestamp)\b")
+_SERIAL_NAME = re.compile(r"(?:(?:interval|period|hour) )?(?:start|end|beginning|ending)|day|from|to")
+_FLAG = re.compile(
+    r"(?:is )?(?:dst|daylight \w+(?: time)?|repeat(?:ed)? hour|time ?zone|tz) ?(?:flag|indicator)?"
+)
+# When a row was written says nothing of the time that it is about.
+_BOOKKEEPING = re.compile(r"publish|creat|updat|modif|changed|issued|retriev|download")
 _SAMPLE = 25
-_SET_ENDING = "set hour_ending (--hour-ending or --no-hour-ending)"
-
-
-@dataclass(frozen=True)
-class Clock:
-    """By file row: the day, the seconds after its midnight and the UTC offset in seconds, if there is one."""
-
-    day: pd.Series
-    seconds: pd.Series
-    offset: pd.Series | None
-    ending: bool
 
 
 class TimeColumns:
     """Dates and times are known by what they hold; a year, month, day, hour or period by its name."""
 
     def __init__(self, table: Table) -> None:
+        self._table = table
         self._dates: list[pd.Series] = []
         self._times: list[pd.Series] = []
+        self._flags: list[pd.Series] = []
         self._parts: dict[str, pd.Series] = {}
         for name, column in table.columns.items():
-            title = words(name)
-            if _mostly(column, dates.looks_like_date) or (
-                re.search("date|day|time", title) and _mostly(column, dates.is_compact_date)
-            ):
-                self._dates.append(column)
-            elif _mostly(column, dates.looks_like_time):
-                self._times.append(column)
-            elif parts := [
-                part
-                for part, names in _NAMED_PARTS.items()
-                if re.fullmatch(f"{_QUALIFIER}(?:{names})", title)
-            ]:
-                self._parts.setdefault(parts[0], column)
-            elif title == "time" and _mostly(column, lambda cell: cell.isdecimal() and len(cell) < 5):
-                self._parts.setdefault("hour", column)
-            elif re.fullmatch("date|date ?time|time|time ?stamp", title) or (
-                _TIME_WORD.search(title) and _mostly(column, lambda cell: bool(_SERIAL_DATE.fullmatch(cell)))
-            ):
-                # Its cells are not dates that we can read, and reading it will say so.
-                self._dates.append(column)
+            self._sort(words(name), column)
+
+    def _sort(self, title: str, column: pd.Series) -> None:
+        timely = _TIME_WORD.search(title)
+        parts = [
+            part for part, names in _NAMED_PARTS.items() if re.fullmatch(f"{_QUALIFIER}(?:{names})", title)
+        ]
+        if _mostly(column, dates.looks_like_date) or (
+            re.search("date|day|time", title) and _mostly(column, dates.is_compact_date)
+        ):
+            self._dates.append(column)
+        elif _mostly(column, dates.looks_like_time):
+            self._times.append(column)
+        elif _FLAG.fullmatch(title) and column.nunique() <= 3:
+            self._flags.append(column)
+        elif (timely or _SERIAL_NAME.fullmatch(title)) and _mostly(column, _matches(clock.SERIAL_DATE)):
+            self._dates.append(clock.from_serial(column, dated=True))
+        elif parts:
+            self._parts.setdefault(parts[0], column)
+        elif title == "time" and _mostly(column, lambda cell: cell.isdecimal() and len(cell) < 5):
+            self._parts.setdefault("hour", column)
+        elif re.fullmatch("(?:start |end )?time", title) and _mostly(column, _matches(clock.SERIAL_TIME)):
+            self._times.append(clock.from_serial(column, dated=False))
+        elif re.fullmatch("date|date ?time|time|time ?stamp", title):
+            # Its cells are not dates that we can read, and reading it will say so.
+            self._dates.append(column)
 
     @property
     def names(self) -> set[str]:
-        return {str(column.name) for column in (*self._dates, *self._times, *self._parts.values())}
+        return set(_names([*self._dates, *self._times, *self._flags, *self._parts.values()]))
 
     @property
     def dated(self) -> bool:
         return bool(self._dates) or {"year", "month", "day"} <= self._parts.keys()
 
+    @property
+    def timed(self) -> bool:
+        """Whether the rows have times of day."""
+        return bool(self._times or self._counts) or any(map(_has_times, self._dates))
+
+    @property
+    def _counts(self) -> str | None:
+        """The part that numbers the hours or periods of a day. An interval may also be a length."""
+        if "interval" in self._parts and self._parts["interval"].nunique() > 12:
+            return next(part for part in ("hour", "period", "interval") if part in self._parts)
+        return next((part for part in ("hour", "period") if part in self._parts), None)
+
+    def utc_and_local(self) -> "tuple[TimeColumns, TimeColumns] | None":
+        """The two clocks of a table that shows each time both in UTC and on the local clock."""
+        stamps = [*self._dates, *self._times, *self._parts.values()]
+        in_utc = set(_names(filter(_is_utc, stamps)))
+        others = {name for name in self.names - in_utc if not _BOOKKEEPING.search(words(name))}
+        if not in_utc or not others:
+            return None
+        utc, local = self._among(in_utc), self._among(others)
+        if not local.dated or not local.timed or not utc.timed:
+            return None
+        # If one date serves both clocks, the local one is read alone.
+        return (utc, local) if utc.dated else (local, local)
+
+    def says_ending(self) -> bool | None:
+        """What the name of the column of times says, or None if it does not tell ends from starts."""
+        name = words(self._time_column().name)
+        return False if STARTING.search(name) else True if ENDING.search(name) else None
+
+    @property
+    def counted(self) -> bool:
+        """Whether the time of day is a numbered hour or period."""
+        return any(column is self._time_column() for column in self._parts.values())
+
     def read(self, date_order: str | None, hour_ending: bool | None) -> Clock:
         check_known("date order", [date_order] if date_order else [], dates.DATE_ORDERS)
         if not self._dates:
-            day = self._day_from_parts()
-        else:
-            column = _prefer_start(self._dates)
-            date, time = _split(column)
-            day = _days(column, date, date_order)
-            # A spreadsheet puts midnight on a bare date, and then the hour is in another column.
-            has_hours = self._times or self._parts.keys() & {"hour", "period"}
-            if not has_hours or time.nunique() > 1:
-                return _clock_from_times(day, column, time.where(time != "", "0:00"), hour_ending)
-        if self._times:
-            column = _prefer_start(self._times)
-            return _clock_from_times(day, column, _split(column)[1], hour_ending)
-        if self._parts.keys() & {"hour", "period"}:
-            return self._clock_from_counts(day, hour_ending)
-        return Clock(day, pd.Series(0, index=day.index), None, bool(hour_ending))
+            used = [self._parts[part] for part in ("year", "month", "day")]
+            return self._with_hours(self._day_from_parts(), used, hour_ending)
+        column = _prefer_start(self._dates)
+        date, time = clock.split_stamps(column)
+        day = clock.read_days(column, date, date_order)
+        # A spreadsheet puts midnight on a bare date, and then the hour is in another column.
+        if (self._times or self._counts) and time.nunique() == 1:
+            return self._with_hours(day, [column], hour_ending)
+        read = clock.clock_from_times(day, column, time.where(time != "", "0:00"), hour_ending)
+        return self._finished(read, [column])
 
     def undated_seconds(self) -> pd.Series | None:
         """The time that each row of a table without dates shows, or None if it shows none."""
         if self._times:
             column = _prefer_start(self._times)
-            return _times_of_day(column, _split(column)[1]).seconds
-        if not (parts := self._parts.keys() & {"hour", "period"}):
+            return clock.times_of_day(column, clock.split_stamps(column)[1]).seconds
+        if not (part := self._counts):
             return None
-        count = pd.to_numeric(
-            self._parts[min(parts)].str.replace(_HOUR_MARKS, "", regex=True), errors="coerce"
-        )
-        return count * (
-            DAY // count.max() if "hour" not in parts and count.max() in _PERIODS_PER_DAY else HOUR
-        )
+        count = pd.to_numeric(clock.split_counts(self._parts[part])[0], errors="coerce").astype("float64")
+        return count * (DAY // count.max() if part != "hour" and count.max() in PERIODS_PER_DAY else HOUR)
+
+    def _among(self, names: set[str]) -> "TimeColumns":
+        columns = {name: column for name, column in self._table.columns.items() if name in names}
+        return TimeColumns(replace(self._table, columns=columns))
+
+    def _time_column(self) -> pd.Series:
+        if any(map(_has_times, self._dates)) or not (self._times or self._counts):
+            return _prefer_start(self._dates)
+        return _prefer_start(self._times) if self._times else self._parts[self._counts or ""]
+
+    def _with_hours(self, day: pd.Series, used: list[pd.Series], ending: bool | None) -> Clock:
+        if self._times:
+            column = _prefer_start(self._times)
+            read = clock.clock_from_times(day, column, clock.split_stamps(column)[1], ending)
+            return self._finished(read, [*used, column])
+        if not (part := self._counts):
+            return self._finished(Clock(day, pd.Series(0, index=day.index), None, bool(ending)), used)
+        within = {"minute": self._parts["minute"]} if "minute" in self._parts else {}
+        for inner in self._parts.keys() & {"interval", "period"} if part == "hour" and not within else ():
+            values = set(self._parts[inner].unique())
+            if len(values) in (2, 4, 6, 12) and values == {str(each + 1) for each in range(len(values))}:
+                within["part"] = self._parts[inner]
+        read = clock.clock_from_counts(day, self._parts[part], part == "hour", within, ending)
+        return self._finished(read, [*used, self._parts[part], *within.values()])
+
+    def _finished(self, read: Clock, used: list[pd.Series]) -> Clock:
+        mark = read.mark
+        for flag in self._flags:
+            mark = flag if mark is None else mark + flag
+        return replace(read, mark=mark, columns=_names([*used, *self._flags]))
 
     def _day_from_parts(self) -> pd.Series:
         ranges = {"year": (1900, 2200), "month": (1, 12), "day": (1, 31)}
@@ -122,25 +175,13 @@ class TimeColumns:
             raise cell_error(self._parts["day"], day.isna(), "is not a day of that month")
         return day
 
-    def _clock_from_counts(self, day: pd.Series, ending: bool | None) -> Clock:
-        hourly = "hour" in self._parts
-        column = self._parts["hour" if hourly else "period"]
-        count = whole_numbers(column.str.replace(_HOUR_MARKS, "", regex=True), 0, 25 if hourly else 300)
-        per_day = next(periods for periods in _PERIODS_PER_DAY if 24 * count.max() <= 25 * periods)
-        if per_day > 24 and 24 * (count.max() + 1) < 23 * per_day:
-            raise InputError(
-                f"column {column.name!r} runs to {count.max()}, but a day has 24, 48, 96 or 288 periods"
-            )
-        seconds = count * (DAY // per_day)
-        if "minute" in self._parts:
-            seconds += 60 * whole_numbers(self._parts["minute"], 0, 59)
-        ending = _is_ending(column, seconds, ending)
-        if ending is None and count.min() > 0:
-            raise InputError(
-                f"column {column.name!r} has neither hour 0 nor hour 24, so its hours may be starts or ends; "
-                f"{_SET_ENDING}"
-            )
-        return Clock(day, seconds, _offset_in_name(column), bool(ending))
+
+def _names(columns: Iterable[pd.Series]) -> tuple[str, ...]:
+    return tuple(str(column.name) for column in columns)
+
+
+def _matches(pattern: str) -> Callable[[str], bool]:
+    return lambda cell: bool(re.fullmatch(pattern, cell))
 
 
 def _mostly(column: pd.Series, test: Callable[[str], bool]) -> bool:
@@ -148,87 +189,26 @@ def _mostly(column: pd.Series, test: Callable[[str], bool]) -> bool:
     return 2 * sum(map(test, sample)) > len(sample)
 
 
+def _is_utc(column: pd.Series) -> bool:
+    return bool(UTC.search(words(column.name))) or bool(
+        column.iloc[:: len(column) // _SAMPLE + 1]
+        .str.contains(r":\d\d(?:\.0+)? ?(?:Z|UTC|[-+]00:?00)$")
+        .all()
+    )
+
+
+def _has_times(column: pd.Series) -> bool:
+    """A long table may show one time in all of its first rows, so the sample is of different cells."""
+    return len({dates.split_stamp(cell)[1] for cell in column.unique()[:_SAMPLE].tolist()}) > 1
+
+
 def _prefer_start(columns: list[pd.Series]) -> pd.Series:
     """Of several columns, the first that has times of day and marks starts rather than ends."""
     return min(
         columns,
         key=lambda column: (
+            bool(_BOOKKEEPING.search(words(column.name))),
             not any(dates.split_stamp(cell)[1] for cell in column.iloc[:_SAMPLE]),
-            bool(_ENDING.search(words(column.name))),
+            bool(ENDING.search(words(column.name))),
         ),
     )
-
-
-def _split(column: pd.Series) -> tuple[pd.Series, pd.Series]:
-    date, time = zip(*map(dates.split_stamp, column.tolist()), strict=True)
-    return pd.Series(date, index=column.index), pd.Series(time, index=column.index)
-
-
-def _days(column: pd.Series, text: pd.Series, date_order: str | None) -> pd.Series:
-    codes, spellings = pd.factorize(text)
-    readings = []
-    for order in [date_order] if date_order else ["dmy", "mdy"]:
-        days = pd.to_datetime([dates.parse_date(spelling, order) for spelling in spellings])
-        readings.append(pd.Series(days[codes], index=text.index))
-    best, *others = sorted(readings, key=lambda days: days.isna().sum())
-    if best.isna().any():
-        raise cell_error(
-            column, best.isna(), "is not a date; write it as 2024-01-31 13:00, or remove a total or note"
-        )
-    for other in others:
-        if other.notna().all() and (other != best).any():
-            raise cell_error(
-                column,
-                other != best,
-                "may be day first or month first; set date_order (--date-order) to dmy or mdy",
-            )
-    return best
-
-
-def _times_of_day(column: pd.Series, text: pd.Series) -> pd.DataFrame:
-    codes, spellings = pd.factorize(text)
-    parsed = [dates.parse_time(spelling) or (None, None) for spelling in spellings]
-    times = (
-        pd.DataFrame(parsed, columns=["seconds", "offset"], dtype="float64").iloc[codes].set_axis(text.index)
-    )
-    if times.seconds.isna().any():
-        raise cell_error(column, times.seconds.isna(), "is not a time of day; write it as 13:00")
-    return times
-
-
-def _clock_from_times(day: pd.Series, column: pd.Series, text: pd.Series, ending: bool | None) -> Clock:
-    times = _times_of_day(column, text)
-    offset = _offset_in_name(column) if times.offset.isna().all() else times.offset
-    if offset is not None and offset.isna().any():
-        raise cell_error(column, offset.isna(), "has no UTC offset, but other rows do; add it")
-    seconds = times.seconds.astype("int64")
-    ending = _is_ending(column, seconds, ending)
-    if ending is None and _runs_from_after_midnight_to_midnight(day, seconds):
-        raise InputError(
-            f"column {column.name!r} begins after midnight and stops at midnight, so its times may be starts "
-            f"or ends; {_SET_ENDING}"
-        )
-    return Clock(day, seconds, offset, bool(ending))
-
-
-def _runs_from_after_midnight_to_midnight(day: pd.Series, seconds: pd.Series) -> bool:
-    """As whole days do when each time marks the end of its interval."""
-    first, last = seconds[day == day.min()], seconds[day == day.max()]
-    return bool(last.max() == 0 and 0 < first.min() <= HOUR)
-
-
-def _is_ending(column: pd.Series, seconds: pd.Series, given: bool | None) -> bool | None:
-    """Whether times mark the ends of intervals, or None if nothing tells."""
-    if given is not None:
-        return given
-    name = words(column.name)
-    if _STARTING.search(name):
-        return False
-    if _ENDING.search(name):
-        return True
-    # Hours counted from 0 also reach 24, on a day of 25 hours.
-    return bool(seconds.min() > 0) if seconds.max() >= DAY else None
-
-
-def _offset_in_name(column: pd.Series) -> pd.Series | None:
-    return pd.Series(0, index=column.index) if _UTC.search(words(column.name)) else None

@@ -1,142 +1,203 @@
-"""From what a file's clock showed to evenly spaced interval starts, across changes of the clocks."""
+"""From what a file's clock showed to the start of each row's interval, across changes of the clocks."""
 
 import datetime
-import zoneinfo
-from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ..base.validation import InputError, unknown
-from .dates import parse_offset
-from .time_columns import DAY, Clock
+from ..base.arrays import Floats, Ints
+from ..base.errors import warn
+from ..base.validation import InputError
+from .clock import Clock
+from .options import Unsettled
+from .zones import ONE_DAY, changeover_days, is_repeated, zones_that_change
 
-_GIVE_TIMEZONE = "if the clocks change on that day, set timezone (--timezone), such as America/Chicago"
-# Tried first when a file's offsets change; many zones share each of these rules.
-_USUAL_ZONES = (
-    *("America/New_York", "America/Chicago", "America/Denver", "America/Los_Angeles"),
-    *("Europe/London", "Europe/Berlin", "Europe/Helsinki", "Australia/Sydney"),
-)
+_SLOT = ["series", "start"]
 
 
-def interval_starts(clock: Clock, timezone: str | None) -> tuple[pd.DatetimeIndex, pd.Index]:
-    """A regular index, and the file row that belongs to each of its entries."""
-    zone = _zone(timezone) if timezone else None
-    shown = clock.day + _duration(clock.seconds)
-    # Newest first: turn it round, so that of a repeated hour's two rows the earlier comes first.
-    if shown.iloc[0] > shown.iloc[-1]:
-        shown = shown.iloc[::-1]
-    if clock.offset is not None:
-        moments = (shown - _duration(clock.offset)).dt.tz_localize("UTC")
-        step = _usual_step(moments)
-        starts = moments.dt.tz_convert(zone or _zone_with_offsets(moments, clock.offset)) - step * int(
-            clock.ending
-        )
-    else:
-        step = _usual_step(shown)
-        starts = shown - step * int(clock.ending)
-        # An interval that ends at 00:00 belongs to the day before; hour 25 stays with its own day.
-        day = starts.dt.floor("D").clip(upper=clock.day[starts.index])
-        starts = _localise(starts, day, step, zone)
-    starts = starts.sort_values(kind="stable")
-    _check_regular(starts, step)
-    return pd.date_range(starts.iloc[0], periods=len(starts), freq=step, name="start"), starts.index
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """`starts` is indexed by position in the table, and holds no time twice for one series."""
+
+    starts: pd.Series
+    step: pd.Timedelta
+    remarks: list[str]
+
+    def announce(self) -> None:
+        for remark in self.remarks:
+            warn(remark)
 
 
-def _duration(seconds: pd.Series) -> pd.Series:
-    return pd.to_timedelta(seconds, unit="s")
-
-
-def _zone(name: str) -> datetime.tzinfo:
-    if (offset := parse_offset(name)) is not None:
-        return datetime.timezone(datetime.timedelta(seconds=offset))
-    try:
-        return zoneinfo.ZoneInfo(name)
-    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
-        raise unknown("timezone", name, sorted(zoneinfo.available_timezones())) from None
-
-
-def _zone_with_offsets(moments: pd.Series, offset: pd.Series) -> datetime.tzinfo:
-    """A zone that shows the file's own clock in every row, so that its days stay local days."""
-    if offset.nunique() == 1:
-        return datetime.timezone(datetime.timedelta(seconds=int(offset.iloc[0])))
-    shown = (moments + _duration(offset)).dt.tz_localize(None)
-    one_of_each = offset.drop_duplicates().index
-    for zone in _candidate_zones():
-        if all(
-            (moments[rows].dt.tz_convert(zone).dt.tz_localize(None) == shown[rows]).all()
-            for rows in (one_of_each, offset.index)
-        ):
-            return zone
-    raise InputError(
-        f"the UTC offset changes in row {one_of_each[1]} as it does in no known place; "
-        "correct it, or set timezone (--timezone)"
-    )
-
-
-def _candidate_zones() -> Iterator[zoneinfo.ZoneInfo]:
-    yield from map(zoneinfo.ZoneInfo, _USUAL_ZONES)
-    yield from (zoneinfo.ZoneInfo(name) for name in sorted(zoneinfo.available_timezones()) if "/" in name)
-
-
-def _usual_step(times: pd.Series) -> pd.Timedelta:
+def usual_step(times: pd.Series) -> pd.Timedelta:
     steps = times.drop_duplicates().sort_values().diff().dropna()
     if steps.empty:
         raise InputError("a series needs at least two different times")
     return steps.mode().iloc[0]
 
 
-def _localise(
-    starts: pd.Series, day: pd.Series, step: pd.Timedelta, zone: datetime.tzinfo | None
-) -> pd.Series:
-    overruns = starts - day >= pd.Timedelta(seconds=DAY)
-    local = starts
-    if zone is not None:
-        local = starts.dt.tz_localize(
-            zone, ambiguous=~starts.duplicated().to_numpy(), nonexistent="NaT"
-        ).copy()
-        # Markets number the hours of a short or long day in many ways, but all list them in order.
-        for midnight, length, rows in _changeover_days(day, zone):
-            if len(rows) == length / step and starts[rows].iloc[-1] == starts[rows].max():
-                local[rows] = pd.date_range(
-                    midnight + (starts[rows].min() - day[rows[0]]) % step, periods=len(rows), freq=step
-                )
-                overruns[rows] = False
-    if overruns.any():
-        fix = f"that day is not so long in {zone}" if zone else _GIVE_TIMEZONE
-        raise InputError(f"row {overruns.idxmax()}: the interval starts after its day has ended; {fix}")
-    if local.isna().any():
-        row = local.isna().idxmax()
-        raise InputError(
-            f"row {row}: clocks in {zone} skip {starts[row]:%Y-%m-%d %H:%M}; if the file keeps standard time "
-            "all year, set timezone (--timezone) to an offset such as UTC-06:00"
-        )
-    return local
-
-
-def _changeover_days(
-    day: pd.Series, zone: datetime.tzinfo
-) -> Iterator[tuple[pd.Timestamp, pd.Timedelta, pd.Index]]:
-    """The start, length and file rows of each day that does not last 24 hours."""
-    days, one_day = pd.DatetimeIndex(day.unique()), pd.Timedelta(seconds=DAY)
-    first, last = (
-        midnights.tz_localize(zone, ambiguous=np.ones(len(days), bool), nonexistent="shift_forward")
-        for midnights in (days, days + one_day)
+def lay_out(clock: Clock, zone: datetime.tzinfo | None, series: Ints, values: Floats) -> Timeline:
+    """Place each row in time. Copies are left out, and so are empty rows for times that do not exist."""
+    places, times = clock.day.index, clock.moments.reset_index(drop=True)
+    step = usual_step(times)
+    rows = pd.DataFrame(
+        {
+            "series": series,
+            "start": times - step * int(clock.ending),
+            "mark": "" if clock.mark is None else clock.mark.array,
+            "empty": np.isnan(values).all(axis=1),
+        }
     )
-    for position in np.flatnonzero(last - first != one_day):
-        yield first[position], last[position] - first[position], day.index[day == days[position]]
+    if rows["empty"].all():
+        raise InputError("there are no numbers in the rows and columns that were chosen")
+    on_local_clock = clock.offset is None
+    if on_local_clock:
+        # An interval that ends at 00:00 belongs to the day before; hour 25 stays with its own day.
+        rows["day"] = np.minimum(rows.start.dt.floor("D"), clock.day.to_numpy())
+    stray = rows["empty"] & ((rows.start - rows.start[rows["empty"].idxmin()]) % step != pd.Timedelta(0))
+    copies = _copies(rows, values, zone, step)
+    remarks = [
+        f"ignoring {found.sum():,} row(s) {what}, from row {places[found.idxmax()]}"
+        for found, what in (
+            (stray, "with no values, between the usual times"),
+            (copies, "that repeat others"),
+        )
+        if found.any()
+    ]
+    rows = rows[~(stray | copies)]
+    starts = _localised(rows, step, zone, places) if on_local_clock else rows.start.dt.tz_convert(zone)
+    return Timeline(_once_each(rows.assign(start=starts).dropna(subset="start"), places), step, remarks)
 
 
-def _check_regular(starts: pd.Series, step: pd.Timedelta) -> None:
-    steps = starts.diff().iloc[1:]
-    if not (faults := np.flatnonzero(steps != step)).size:
-        return
-    before, row = starts.index[faults[0]], steps.index[faults[0]]
-    if not steps[row]:
-        cause = f"repeats the time of row {before}; keep one row for each time, with a column for each series"
-    elif steps[row] % step:
-        cause = f"is out of step with the other rows, which are {step.total_seconds() / 60:g} minutes apart"
-    else:
-        cause = f"follows a gap after row {before}; add the {steps[row] // step - 1} missing row(s)"
-    hint = f"; {_GIVE_TIMEZONE}" if starts.dt.tz is None and starts[row].hour < 5 else ""
-    raise InputError(f"row {row}: the interval starting {starts[row]:%Y-%m-%d %H:%M} {cause}{hint}")
+def ask_for_zone(cause: str, time: pd.Timestamp) -> InputError | None:
+    """The error for a fault at a time when the clocks change somewhere, or None if they do not."""
+    if time.tz is not None or 5 <= time.hour < 22 or not (zones := zones_that_change(time)):
+        return None
+    return Unsettled(
+        f"{cause}; the clocks change that day in {', '.join(zones)} and elsewhere, "
+        "so give the file's own zone, as with",
+        timezone=zones[0],
+    )
+
+
+def _copies(
+    rows: pd.DataFrame, values: Floats, zone: datetime.tzinfo | None, step: pd.Timedelta
+) -> pd.Series:
+    """Rows with the time and values of an earlier one, but for the second reading of a repeated hour."""
+    copies = pd.Series(False, rows.index)
+    shared = rows[rows.duplicated(_SLOT, keep=False)]
+    if shared.empty:
+        return copies
+    numbers = pd.util.hash_pandas_object(pd.DataFrame(values[shared.index], shared.index), index=False)
+    same = shared.assign(numbers=numbers).duplicated([*_SLOT, "mark", "numbers"])
+    if "day" in rows:
+        twice = is_repeated(shared.start, zone)
+        for day, (_, length) in changeover_days(shared.day, zone).items() if zone else ():
+            counts = rows.series[rows.day == day].value_counts()
+            if length > ONE_DAY:  # The market may number the repeated hour in its own way.
+                twice |= (shared.day == day) & shared.series.isin(counts.index[counts == length / step])
+        alone = (~same).groupby([shared.series, shared.start]).transform("sum") == 1
+        same &= ~(twice & alone & (shared.groupby(_SLOT).cumcount() == 1))
+    copies[same.index] = same
+    return copies
+
+
+def _localised(
+    rows: pd.DataFrame, step: pd.Timedelta, zone: datetime.tzinfo | None, places: pd.Index
+) -> pd.Series:
+    """NaT for an empty row whose time does not exist."""
+    overruns = rows.start - rows.day >= ONE_DAY
+    local = rows.start
+    if zone is not None:
+        days = changeover_days(rows.day, zone)
+        odd = rows[rows.day.isin(list(days))].groupby("day")
+        second = pd.Series(False, rows.index)
+        numbered = []
+        for day, of_day in odd:
+            midnight, length = days[day]
+            of_day = of_day.assign(second=_second_readings(of_day, places) if length > ONE_DAY else False)
+            second.loc[of_day.index] = of_day.second
+            for each in (of_day, of_day[~of_day["empty"]]):
+                if (slot := _slots(each, length / step)) is not None:
+                    numbered.append(
+                        (midnight + (each.start.min() - day) % step + slot * step).reindex(of_day.index)
+                    )
+                    break
+        local = local.dt.tz_localize(zone, ambiguous=~second.to_numpy(), nonexistent="NaT").copy()
+        if numbered:
+            starts = pd.concat(numbered)
+            local.loc[starts.index], overruns.loc[starts.index] = starts.astype(local.dtype), False
+    if (faults := overruns & ~rows["empty"]).any():
+        cause = f"row {places[faults.idxmax()]}: the interval starts after its day has ended"
+        if zone:
+            raise InputError(f"{cause}; that day is not so long in {zone}, or its hours are out of order")
+        raise ask_for_zone(cause, rows.day[faults.idxmax()]) or InputError(cause)
+    if (faults := local.isna() & ~rows["empty"]).any():
+        row = faults.idxmax()
+        raise InputError(
+            f"row {places[row]}: clocks in {zone} skip {rows.start[row]:%Y-%m-%d %H:%M}; if the file keeps "
+            "standard time all year, set timezone (--timezone) to an offset such as UTC-06:00"
+        )
+    return local.mask(overruns)
+
+
+def _second_readings(rows: pd.DataFrame, places: pd.Index) -> pd.Series:
+    """Of the rows of a long day, those that come after the clocks have gone back.
+
+    The first reading of the repeated hour is marked as the hour before it is. Without marks, the order
+    of the rows must tell.
+    """
+    twice = rows.duplicated(_SLOT, keep=False)
+    if not twice.any():
+        return twice
+    steps = rows[~twice].groupby("series").start.diff().dt.total_seconds()
+    rising, falling = (steps > 0).any(), (steps < 0).any()
+    if rising and falling and (unmarked := rows.duplicated([*_SLOT, "mark"])).any():
+        raise InputError(
+            f"row {places[unmarked.idxmax()]}: the clocks repeat this time, and the rows are in no order "
+            "that tells which reading came first; sort them, or add UTC offsets"
+        )
+    before = rows[rows.start < rows.start[twice].min()]
+    usual = before.mark[before.start.idxmax()] if len(before) else ""
+    repeated = rows[rows.start.isin(rows.start[twice])].iloc[:: -1 if falling else 1]
+    # Two marks that are both new are in alphabetical order: A and B, EDT and EST.
+    rank = pd.Series(
+        pd.factorize(repeated.mark.mask(repeated.mark == usual, ""), sort=True)[0], repeated.index
+    )
+    second = (rank > rank.groupby(repeated.start).transform("min")) | repeated.duplicated([*_SLOT, "mark"])
+    return second.reindex(rows.index, fill_value=False)
+
+
+def _slots(rows: pd.DataFrame, count: float) -> pd.Series | None:
+    """Each row's place in a short or long day, however the market numbers it; None unless it is whole."""
+    late = rows.second | (rows.start > rows.start[rows.second].max())
+    keys = pd.DataFrame({"late": late, "start": rows.start})
+    times = keys.drop_duplicates()
+    if len(times) != count:
+        return None
+    extra = times.start - rows.day.iloc[0] >= ONE_DAY
+    if not extra.any():
+        return keys.groupby(["late", "start"]).ngroup()
+    # Hour 25 is the last hour or the repeated one, as its place among the others shows.
+    if times.start[~extra].is_monotonic_decreasing:
+        times, extra = times.iloc[::-1], extra.iloc[::-1]
+    in_place = extra.iloc[-1] or 0 < extra.argmax() <= count / 6
+    if not (in_place and times.start[~extra].is_monotonic_increasing and times.start.is_unique):
+        return None
+    return pd.Series(pd.Index(times.start).get_indexer(rows.start), rows.index)
+
+
+def _once_each(rows: pd.DataFrame, places: pd.Index) -> pd.Series:
+    """An empty row gives way to another for the same time, but two with values are a fault."""
+    shared = rows[rows.duplicated(_SLOT, keep=False)].sort_values("empty", kind="stable")
+    later = shared[shared.duplicated(_SLOT)]
+    if later["empty"].all():
+        return rows.start.drop(later.index)
+    row, time = later.index[0], later.start.iloc[0]
+    first = ((shared.series == later.series.iloc[0]) & (shared.start == time)).idxmax()
+    cause = f"row {places[row]}: the interval starting {time:%Y-%m-%d %H:%M}"
+    cause += f" repeats the time of row {places[first]}"
+    few = later.start.nunique() < rows.start.nunique() / 2
+    raise (ask_for_zone(cause, time) if few else None) or InputError(
+        f"{cause}; keep one row for each time and series"
+    )

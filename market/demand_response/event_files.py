@@ -1,6 +1,7 @@
 """Lists of events and of holidays, from a table or from dates typed on a command line."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -8,20 +9,30 @@ from ...base.errors import located
 from ...base.text import FilePath, read_bytes
 from ...base.validation import InputError
 from ...tables.dates import looks_like_date, split_stamp
-from ...tables.table import Table, cell_error, parse_table, words
+from ...tables.labels import words
+from ...tables.long_tables import keep_where
+from ...tables.options import Request, Spelling
+from ...tables.table import Table, cell_error, parse_table
 from ...tables.time_columns import TimeColumns
 
 _START, _END = {"start", "starts", "begin", "from"}, {"end", "ends", "stop", "to", "until"}
 
 
 def read_events(
-    source: FilePath, *, date_order: str | None = None, hours: tuple[int, int] | None = None
+    source: FilePath,
+    *,
+    date_order: str | None = None,
+    hours: tuple[int, int] | None = None,
+    sheet: Any = None,
+    where: Any = None,
+    spelling: Spelling | None = None,
 ) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
     """Start and end times, from columns `start` and `end`, which may hold times of day beside a `date`.
 
-    A plain list of dates gives events over `hours` of each, by default all 24.
+    A plain list of dates gives events over `hours` of each, by default all 24. `sheet` and `where`
+    are as in `read_series`.
     """
-    table = _table(source)
+    table = _table(source, Request(sheet=sheet, where=where), spelling)
     with located(source):
         starts, ends = (
             [name for name in table.columns if set(words(name).split()) & cue] for cue in (_START, _END)
@@ -49,20 +60,27 @@ def read_events(
         return list(zip(opens, closes, strict=True))
 
 
-def read_days(source: FilePath, *, date_order: str | None = None) -> list[pd.Timestamp]:
+def read_days(
+    source: FilePath,
+    *,
+    date_order: str | None = None,
+    sheet: Any = None,
+    where: Any = None,
+    spelling: Spelling | None = None,
+) -> list[pd.Timestamp]:
     """The dates in a table's column of dates."""
-    table = _table(source)
+    table = _table(source, Request(sheet=sheet, where=where), spelling)
     with located(source):
         return _days(table, date_order)
 
 
-def _table(source: FilePath) -> Table:
+def _table(source: FilePath, request: Request, spelling: Spelling | None) -> Table:
     typed = [part.strip() for part in str(source).split(",")]
     if looks_like_date(typed[0]) and not typed[0][-1].isalpha() and not Path(typed[0]).exists():
         return Table({"date": pd.Series(typed, range(1, len(typed) + 1), "string", "date")}, True)
     data = read_bytes(source)
-    with located(source):
-        return parse_table(data)
+    with located(source), (spelling or Spelling()).in_errors():
+        return keep_where(parse_table(data, request.sheet), request.where)
 
 
 def _days(table: Table, date_order: str | None) -> list[pd.Timestamp]:
@@ -93,8 +111,4 @@ def _times(table: Table, own: list[str], others: list[str], date_order: str | No
         raise InputError(f"column {own[0]!r} has no dates; write 2024-01-31 14:00, or add a column of dates")
     if not time.names & set(own):
         raise InputError(f"column {own[0]!r} holds no times; write them as 14:00")
-    clock = time.read(date_order, hour_ending=False)
-    shown = clock.day + pd.to_timedelta(clock.seconds, unit="s")
-    if clock.offset is None:
-        return shown
-    return (shown - pd.to_timedelta(clock.offset, unit="s")).dt.tz_localize("UTC")
+    return time.read(date_order, hour_ending=False).moments

@@ -8,7 +8,7 @@ import pytest
 
 from gridbid.base.errors import FileWarning
 from gridbid.market import InputError
-from gridbid.tables.cells import MAX_ROWS
+from gridbid.tables.grid import MAX_ROWS
 from gridbid.tables.series import hourly_days, read_numbers, read_series
 from support import RTS_LOAD
 
