@@ -21,6 +21,7 @@ from .listing import list_everything
 from .reproduce import reproduce
 from .run import run
 from .sweep import sweep
+from .table_flags import announcing_files
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
@@ -57,7 +58,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from .terminal import announcing_compilation
 
     try:
-        with warnings.catch_warnings(), announcing_compilation():
+        with warnings.catch_warnings(), announcing_compilation(), announcing_files():
             warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
             command(*bound.args, **bound.kwargs)
             sys.stdout.flush()

@@ -162,7 +162,7 @@ def _check_given(name: str, file: object, *choices: object) -> None:
 
 
 def _on_one_clock(meter: Any, prices: Any) -> tuple[Any, Any]:
-    """The loads and the LMPs. If only one file tells its zone, but both show the local clock, that is enough."""
+    """The loads and the LMPs. If both files show the local clock, only one need have UTC beside it."""
     frames = [meter.frame, prices.frame]
     zoned = [reading.account for reading in (meter, prices) if reading.account.zone]
     if len(zoned) == 1 and zoned[0].local_beside_utc:

@@ -1,5 +1,9 @@
 """Flags that choose from a user's table, and settle what it leaves open."""
 
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -68,3 +72,25 @@ def read(path: Path, prefix: str = "", **options: Any) -> "Reading":
     from ..tables.reading import read_file
 
     return read_file(path, Request(**options), Spelling(prefix, flags=True))
+
+
+@contextmanager
+def announcing_files() -> Iterator[None]:
+    """Say how each file that an environment's options name was read, once however often it is read."""
+    said: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        new = record.getMessage() not in said
+        said.add(record.getMessage())
+        return new
+
+    log, handler = logging.getLogger("gridbid.tables"), logging.StreamHandler(sys.stderr)
+    level = log.level
+    handler.addFilter(is_new)
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)

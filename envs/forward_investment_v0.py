@@ -17,7 +17,7 @@ from ..market.case import HOURS, by_period, column, mean_day
 from ..market.investment import LoadModel, fit_load_model
 from ..market.investment.expansion import HOURS_A_YEAR, Plan, Timetable, Years, best_plan, clear_years
 from ..market.investment.spot import SpotMarket
-from ..tables.options import TableOptions, for_reader
+from ..tables.options import LoadShapeOptions
 from .core.chance import Chance
 from .core.game import (
     Actions,
@@ -33,6 +33,7 @@ from .core.registry import register
 from .parts.cases import AnyCase, Seats
 from .parts.firms import aliases_of, by_name
 from .parts.investors import CapacityCost, Growth, Megawatts, cost_by_unit
+from .parts.table_files import check_nothing_chosen, read_option
 from .pictures import VERMILION
 from .pictures.fleet import draw_fleet
 
@@ -47,7 +48,7 @@ _YEAR, _RISES, _RUNNING, _BUILDING, _OPEN, _RIVALS_RUNNING, _RIVALS_BUILDING = r
 
 
 @record
-class Options(TableOptions):
+class Options(LoadShapeOptions):
     """The options of `forward_investment_v0`.
 
     Args:
@@ -289,6 +290,8 @@ def _load_model(case: Case, options: Options) -> LoadModel:
     if day.mean() <= 0:
         raise InputError(f"case {case.name!r} has no fixed load")
     base = options.base_load or day.mean()
+    if options.load_shape is None:
+        check_nothing_chosen(options, "load_shape")
     if options.load_shape is None and (year := case.year):
         days = sum(
             np.broadcast_to(year.load.get(lse.name, lse.load), (year.days, HOURS)) for lse in case.lses
@@ -297,9 +300,9 @@ def _load_model(case: Case, options: Options) -> LoadModel:
         return model.scaled(base / model.mean_load).growing(options.load_growth, options.growth_noise)
     if options.load_shape is None:
         return LoadModel.around(day * base / day.mean()).growing(options.load_growth, options.growth_noise)
-    from ..tables.series import hourly_days, read_series  # pandas is slow to import
+    from ..tables.series import hourly_days  # pandas is slow to import
 
-    frame = read_series(options.load_shape, **for_reader(options))
+    frame = read_option(options, "load_shape", "load").dated().frame
     with located(options.load_shape):
         dates, load = hourly_days(frame)
         model = fit_load_model(dates, load.sum(axis=-1))

@@ -24,9 +24,8 @@ def cut_out(grid: Grid, trailers: bool) -> tuple[dict[str, pd.Series], list[list
         body = _without_trailer(body, layout)
     check_size(len(body), len(header))
     body = _without_repeated_headers(body, layout)
-    _check_widths(body, len(header))
     index, units = pd.Index(body.numbers), layout.below_header[0][1] if layout.below_header else []
-    columns, subheadings, beside = {}, {}, False
+    columns, subheadings, beside, end = {}, {}, False, 0
     for position in range(layout.tagged, len(header)):
         title = " ".join(header[position].split())
         name = title or f"column {position + 1}"
@@ -34,13 +33,17 @@ def cut_out(grid: Grid, trailers: bool) -> tuple[dict[str, pd.Series], list[list
         if beside or not title:
             filled = int((column != "").sum())
             beside |= not filled and position > layout.body.key
-            if 2 * filled <= len(column) or (not title and _counts_rows(column)):
-                if filled and 2 * filled <= len(column):
-                    warn(f"ignoring the notes beside the table, in column {position + 1}")
+            if not filled or (not title and _counts_rows(column)):
+                continue
+            if 2 * filled <= len(column) and (beside or not any(map(is_value, column.unique()))):
+                warn(f"ignoring the notes in column {position + 1}")
                 continue
         if name in columns:
             raise InputError(f"two columns are named {name!r}; rename one")
         columns[name], subheadings[name] = column, "".join(units[position : position + 1])
+        end = position + 1
+    # An empty column closes the table, and anything may stand past it.
+    _check_widths(body, end if beside and end < len(header) and not header[end] else len(header))
     return columns, layout.titles, subheadings
 
 
@@ -74,7 +77,7 @@ def _check_widths(body: Grid, width: int) -> None:
                 "name every column, and put quotes around any cell that holds the delimiter"
             )
     if len(wide):
-        warn(f"ignoring the notes beside the table, from row {wide.numbers[0]}")
+        warn(f"ignoring what stands to the right of the table, from row {wide.numbers[0]}")
 
 
 def _counts_rows(column: pd.Series) -> bool:

@@ -14,7 +14,7 @@ from .body import TEXT
 from .decimals import whole_numbers
 from .labels import words
 from .options import Unsettled
-from .table import cell_error
+from .table import cell_error, cell_place
 
 HOUR, DAY = 3600, 86_400
 PERIODS_PER_DAY = (24, 48, 96, 288)
@@ -88,22 +88,26 @@ def split_stamps(column: pd.Series) -> tuple[pd.Series, pd.Series]:
 
 def read_days(column: pd.Series, text: pd.Series, date_order: str | None) -> pd.Series:
     codes, spellings = pd.factorize(text)
-    readings = []
+    readings = {}
     for order in [date_order] if date_order else ["dmy", "mdy"]:
         days = pd.to_datetime([dates.parse_date(spelling, order) for spelling in spellings.tolist()])
-        readings.append(pd.Series(days[codes], index=text.index))
-    best, *others = sorted(readings, key=lambda days: days.isna().sum())
+        readings[order] = pd.Series(days[codes], index=text.index)
+    best, *others = sorted(readings.values(), key=lambda days: days.isna().sum())
     if best.isna().any():
         raise cell_error(
             column, best.isna(), "is not a date; write it as 2024-01-31 13:00, or remove a total or note"
         )
-    for other in others:
-        if other.notna().all() and (other != best).any():
-            raise cell_error(
-                column,
-                other != best,
-                "may be day first or month first; set date_order (--date-order) to dmy or mdy",
-            )
+    if others and others[0].notna().all() and (differs := (others[0] != best).to_numpy()).any():
+        at = int(differs.argmax())
+        # The likelier order keeps the days together; failing that, slashes are more often American.
+        likelier, other = sorted(
+            readings, key=lambda order: (np.ptp(readings[order]), (order == "mdy") != ("/" in text.iloc[at]))
+        )
+        raise Unsettled(
+            f"{cell_place(column, at)} may be day first or month first: {readings[other].iloc[at]:%d %B} "
+            f"in the order {other}, or {readings[likelier].iloc[at]:%d %B} with",
+            date_order=likelier,
+        )
     return best
 
 

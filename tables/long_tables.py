@@ -43,6 +43,10 @@ def keep_where(table: Table, conditions: Iterable[str]) -> Table:
     return table
 
 
+def narrowed_columns(table: Table, conditions: Iterable[str]) -> set[str]:
+    return {str(column.name) for column in table.select(each.partition("=")[0] for each in conditions)}
+
+
 def naming_column(
     table: Table, times: Ints, taken: Collection[str], by: str | None, use: Use | None
 ) -> str | None:

@@ -2,12 +2,12 @@
 
 import json
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, Field, PlainValidator
 
 from ..base.validation import InputError, record
 
@@ -15,18 +15,22 @@ from ..base.validation import InputError, record
 Use = Literal["load", "meters", "prices", "price"]
 
 
-def _as_names(given: Any) -> Any:
-    """One name, several, or a mapping of columns to values, as a tuple of text."""
-    if isinstance(given, Mapping):
-        return tuple(f"{column}={value}" for column, values in given.items() for value in _as_names(values))
-    if given is None:
-        return ()
-    return (
-        tuple(map(str, given)) if hasattr(given, "__iter__") and not isinstance(given, str) else (str(given),)
-    )
+def _as_names(given: Any) -> tuple[str, ...]:
+    """One name or several, as text. Regions and meters are often named by numbers."""
+    several = hasattr(given, "__iter__") and not isinstance(given, str)
+    return tuple(map(str, given if several else [] if given is None else [given]))
 
 
-Names = Annotated[tuple[str, ...], BeforeValidator(_as_names)]
+def _as_conditions(given: Any) -> tuple[str, ...]:
+    """As `_as_names`, or from a mapping of columns to their values."""
+    if not isinstance(given, Mapping):
+        return _as_names(given)
+    return tuple(f"{column}={value}" for column, values in given.items() for value in _as_names(values))
+
+
+Name = Annotated[str | int, AfterValidator(str)]
+Names = Annotated[Iterable[str | int] | str | int | None, PlainValidator(_as_names)]
+Conditions = Annotated[Mapping[str, Any] | Iterable[str] | str | None, PlainValidator(_as_conditions)]
 
 
 @record
@@ -38,6 +42,7 @@ class TableOptions:
         decimal: The decimal mark in numbers such as 1,234.
         timezone: The zone of timestamps that follow daylight saving, such as "US/Eastern".
         hour_ending: Whether a timestamp marks the end of its interval.
+        fill_gaps: Interpolate across holes of up to this many intervals.
     """
 
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
@@ -51,12 +56,29 @@ class TableOptions:
 class Request(TableOptions):
     """All that can be said about how to read one file."""
 
-    columns: Names = ()
+    columns: Annotated[tuple[str, ...], PlainValidator(_as_names)] = ()
     by: str | None = None
-    where: Names = ()
-    sheet: Names = ()
+    where: Annotated[tuple[str, ...], PlainValidator(_as_conditions)] = ()
+    sheet: Annotated[tuple[str, ...], PlainValidator(_as_names)] = ()
     hours_across: bool | None = None
     use: Use | None = None
+
+
+@record
+class LoadShapeOptions(TableOptions):
+    """What to read from the file `load_shape`.
+
+    Args:
+        load_columns: The columns of `load_shape` to add up. By default, the plain parts of a load.
+        load_by: The column that names its series, if it is a long table.
+        load_where: The rows of it to keep, as "COLUMN=VALUE".
+        load_sheet: Its sheet or sheets.
+    """
+
+    load_columns: Names = None
+    load_by: Name | None = None
+    load_where: Conditions = None
+    load_sheet: Names = None
 
 
 CHOICES = ("columns", "by", "where", "sheet")

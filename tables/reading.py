@@ -18,7 +18,7 @@ from .decimals import parse_numbers
 from .holes import evenly_spaced, filled_in, without_unpublished
 from .hours_across import with_hours_down
 from .local_time import read_clock
-from .long_tables import keep_where, naming_column
+from .long_tables import keep_where, naming_column, narrowed_columns
 from .options import Request, Spelling
 from .table import Table, parse_table
 from .time_columns import TimeColumns
@@ -61,10 +61,11 @@ def _read(table: Table, request: Request, file: str) -> Reading:
     columns = [str(column.name) for column in table.select(request.columns)] or (
         [across[1]] if across else []
     )
+    narrowed = narrowed_columns(table, request.where)
     by = str(table.select([request.by])[0].name) if request.by else None
     if (times := _time_codes(clock, seconds, bool(across) or len(table.sheets) > 1)) is not None:
         by = naming_column(table, times, {*time.names, *columns}, by, request.use)
-    columns = columns or value_columns(table, {*time.names, by or ""}, request.use, long=bool(by))
+    columns = columns or value_columns(table, {*time.names, *narrowed, by or ""}, request.use, long=bool(by))
     values = Values(
         table, parse_numbers(table.select(columns), request.decimal, table.decimal_point, holes=True), by
     )

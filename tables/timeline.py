@@ -93,9 +93,11 @@ def _copies(
     if "day" in rows:
         twice = is_repeated(shared.start, zone)
         for day, (_, length) in changeover_days(shared.day, zone).items() if zone else ():
-            counts = rows.series[rows.day == day].value_counts()
-            if length > ONE_DAY:  # The market may number the repeated hour in its own way.
-                twice |= (shared.day == day) & shared.series.isin(counts.index[counts == length / step])
+            if length > ONE_DAY:  # The market may number the hours in its own way, so they are counted.
+                of_day = shared.day == day
+                surplus = shared.series.map(rows.series[rows.day == day].value_counts()) - length / step
+                copied = (same & of_day).groupby(shared.series).transform("sum")
+                twice = twice.mask(of_day, (surplus == 0) | (twice & (surplus != copied)))
         alone = (~same).groupby([shared.series, shared.start]).transform("sum") == 1
         same &= ~(twice & alone & (shared.groupby(_SLOT).cumcount() == 1))
     copies[same.index] = same

@@ -34,7 +34,7 @@ def as_power(readings: pd.DataFrame, account: Account, given: str | None) -> tup
     plain = unit.partition("/")[0]
     if unit != plain:
         raise InputError(
-            f"{unit} may be the energy of each interval or a rate; if it is the first, say so with --unit {plain}"
+            f"{unit} may be each interval's energy or a rate; if it is energy, say so with --unit {plain}"
         )
     if others := {each.partition("/")[0] for each in stated} - {unit}:
         warn(f"taking the readings for {unit}, as --unit says, though the file says {listed(sorted(others))}")

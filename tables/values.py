@@ -8,6 +8,7 @@ from ..base.validation import InputError
 from .choosing import ask_for_columns, fit_for, meanings_of, parts_of_a_load
 from .grid import check_size
 from .labels import listed
+from .long_tables import narrowed_columns
 from .meanings import meaning_of
 from .options import Request, Unsettled
 from .table import Table, cell_error, cell_place
@@ -76,7 +77,8 @@ class Values:
             frame = frame.drop(columns=empty)
         if request.use == "price" and frame.shape[1] > 1:
             raise self._ask(f"there are prices for {listed(frame.columns)}", list(frame.columns[:1]))
-        if request.use not in ("load", "meters") or self._named_by_user(request):
+        named_by_user = self.numbers.shape[1] > 1 or self._by in narrowed_columns(self._table, request.where)
+        if named_by_user or request.use not in ("load", "meters"):
             return frame
         meanings = {name: meaning_of(name) for name in frame.columns}
         names = fit_for(request.use, meanings, self._ask)
@@ -85,10 +87,6 @@ class Values:
         if request.use == "load":
             names = parts_of_a_load(frame[names], meanings, self._ask)
         return frame[names]
-
-    def _named_by_user(self, request: Request) -> bool:
-        narrowed = self._table.select(condition.partition("=")[0] for condition in request.where)
-        return self.numbers.shape[1] > 1 or any(column.name == self._by for column in narrowed)
 
     def _ask(self, cause: str, likeliest: list[str]) -> Unsettled:
         return Unsettled(f"{cause}; choose, as with", where=[f"{self._by}={name}" for name in likeliest])

@@ -16,11 +16,12 @@ from ...market import Case
 from ...market.case import HOURS
 from ...market.cases.changes import switched_in
 from ...market.year import as_date
-from ...tables.options import TableOptions, for_reader
+from ...tables.options import Conditions, LoadShapeOptions, Name, Names, Use
+from .table_files import check_nothing_chosen, read_option
 
 
 @record
-class ProfileOptions(TableOptions):
+class ProfileOptions(LoadShapeOptions):
     """A user's hourly series. They take the place of those that the case brings.
 
     Args:
@@ -29,11 +30,27 @@ class ProfileOptions(TableOptions):
         loads: A file of MW, with a column named after each LSE that it replaces.
         availability: A file of shares of capacity, with a column named after each generator that it limits. A
             unit that is out of service is switched in.
+        loads_columns: The columns of values in `loads`.
+        loads_by: The column that names its series, if it is a long table.
+        loads_where: The rows of it to keep, as "COLUMN=VALUE".
+        loads_sheet: Its sheet or sheets.
+        availability_columns: The columns of values in `availability`.
+        availability_by: The column that names its series, if it is a long table.
+        availability_where: The rows of it to keep, as "COLUMN=VALUE".
+        availability_sheet: Its sheet or sheets.
     """
 
     load_shape: Annotated[FilePath | ArrayLike, checked_as(Any)] | None = None
     loads: File | None = None
     availability: File | None = None
+    loads_columns: Names = None
+    loads_by: Name | None = None
+    loads_where: Conditions = None
+    loads_sheet: Names = None
+    availability_columns: Names = None
+    availability_by: Name | None = None
+    availability_where: Conditions = None
+    availability_sheet: Names = None
 
 
 class Members(NamedTuple):
@@ -120,16 +137,20 @@ def _members(
 
 def _read(option: str, options: ProfileOptions) -> _Table | None:
     source = getattr(options, option)
+    is_file = isinstance(source, str | os.PathLike)
+    if not is_file:
+        check_nothing_chosen(options, option)
     if source is None:
         return None
-    is_file = isinstance(source, str | os.PathLike)
     if not is_file and not hasattr(source, "iloc"):
         return _Table(option, [option], _whole_days(option, source, columns=1))
     import pandas as pd  # slow to import
 
-    from ...tables.series import hourly_days, read_numbers
+    from ...tables.series import hourly_days
 
-    frame = read_numbers(source, **for_reader(options)) if is_file else pd.DataFrame(source)
+    # The columns of the other files are named after members of the case, whatever those names suggest.
+    use: Use | None = "load" if option == "load_shape" else None
+    frame = read_option(options, option, use).frame if is_file else pd.DataFrame(source)
     place, names = os.fspath(source) if is_file else option, list(frame.columns)
     if (
         isinstance(frame.index, pd.TimedeltaIndex)

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...base.arrays import Floats, Ints
-from ...base.errors import located
+from ...base.errors import located, warn
 from ...base.text import FilePath
 from ...base.validation import File, InputError, NonNegative, Positive, Share, record
 from ...market.case import HOURS
 from ...market.year import Date, day_number
-from ...tables.options import TableOptions, for_reader
+from ...tables.options import Conditions, Name, Names, TableOptions
 from ..core.chance import Chance
+from .table_files import check_nothing_chosen, read_option
 
 _STREAM = 1
 
@@ -26,12 +27,20 @@ class LoadOptions(TableOptions):
         persistence: The chance that it stays at its level for another day.
         meter: Instead, a dated file of MW with a column for each provider.
         meter_peak: Scale each column of the meter to this peak in MW.
+        meter_columns: The columns of values in `meter`.
+        meter_by: The column that names its series, if it is a long table.
+        meter_where: The rows of it to keep, as "COLUMN=VALUE".
+        meter_sheet: Its sheet or sheets.
     """
 
     load_levels: tuple[NonNegative, Positive] = (2.5, 7.5)
     persistence: Share = 0.9
     meter: File | None = None
     meter_peak: Positive | None = None
+    meter_columns: Names = None
+    meter_by: Name | None = None
+    meter_where: Conditions = None
+    meter_sheet: Names = None
 
 
 class ProviderLoads:
@@ -41,6 +50,7 @@ class ProviderLoads:
         self._options, self._providers = options, np.arange(providers)
         self.start: datetime.date | None = None
         if options.meter is None:
+            check_nothing_chosen(options, "meter")
             if options.meter_peak is not None:
                 raise InputError("meter_peak scales a meter; give meter too")
             self._table = np.array(options.load_levels)[:, None, None] * np.ones((providers, periods))
@@ -82,16 +92,18 @@ def _read_meter(
     path: FilePath, options: LoadOptions, providers: int, periods: int
 ) -> tuple[Floats, Ints, datetime.date]:
     from ...market.demand_response.meter import day_types  # pandas is slow to import
-    from ...tables.series import hourly_days, read_series
+    from ...tables.series import hourly_days
 
-    frame = read_series(path, **for_reader(options))
+    frame, account = read_option(options, "meter", "meters").dated()
+    if options.meter_peak is None and (units := set(account.units) - {"", "MW"}):
+        warn(f"{path}: taking readings in {min(units)} for MW; set meter_peak to give their size")
     with located(path):
         if periods != HOURS:
             raise InputError(f"a meter needs a case of 1 or {HOURS} periods, not {periods}")
         if frame.shape[1] != providers:
             raise InputError(
                 f"there are {frame.shape[1]} columns of load and {providers} providers; "
-                "set providers to one bus for each column"
+                "set providers to one bus for each column, or choose with meter_columns"
             )
         for name, load in frame.items():
             if load.min() < 0 or load.max() == 0:

@@ -45,7 +45,7 @@ def test_credited_energy_and_files(freq, unit, credited, capsys):
     ("row", "cause"),
     [
         (None, "row 13: .* gap"),
-        ("2024-01-01 10:00:00,10", "row 13: .* repeats"),
+        ("2024-01-01 10:00:00,11", "row 13: .* repeats"),
         ("2024-01-01 11:00:00,n/a", "row 13, column '=site'"),
         ("2024-01-01 11:00:00,", "row 13, column '=site'"),
     ],
@@ -111,3 +111,29 @@ def test_a_year_of_regional_load_against_pandas(capsys):
     history = daily[pd.bdate_range("2020-06-30", "2020-07-14").drop("2020-07-03")]
     (event,) = json.loads(capsys.readouterr().out)["events"]
     assert event["reduction"] == pytest.approx(history.mean() - daily["2020-07-15"])
+
+
+@pytest.mark.filterwarnings("error")
+def test_each_file_has_its_own_flags(capsys):
+    Path("meter.csv").write_text("\n".join(meter_rows()).replace("=site", "Usage (Wh)"))
+    Path("events.csv").write_text("date,programme\n2024-01-22,A\n2024-01-23,B")
+    prices = [f"{row.split(',')[0]},{node},20" for row in meter_rows()[1:] for node in "XY"]
+    Path("prices.csv").write_text("\n".join(["time,node,lmp", *prices]))
+    command = [
+        "meter.csv",
+        "--rule",
+        "90-10",
+        "--bip",
+        "30",
+        "--prices",
+        "prices.csv",
+        "--events",
+        "events.csv",
+    ]
+    with pytest.raises(InputError, match=r"--prices-where node=X$"):
+        run(*command)
+    run(*command, "--prices-where", "node=Y", "--events-where", "programme=A", "--json")
+    printed = json.loads(capsys.readouterr().out)
+    assert (printed["unit"], [event["credited"] for event in printed["events"]]) == ("W", [24])
+    with pytest.raises(InputError, match="need --holidays"):
+        run("meter.csv", "--holidays-sheet", "2024")

@@ -35,6 +35,8 @@ def series(write):
         "IntervalEnd,Load\n2024-01-13 23:00,1234.5\n2024-01-14 00:00,-2\n",
         "Date,End,Start,Load\n2024/1/13,23:00,22:00,1234.5\n2024/1/13,0:00,23:00,-2\n",
         "Date,Time,Load\n2024-01-13,22:00 - 23:00,1234.5\n2024-01-13,23:00 - 00:00,-2\n",
+        "Date,Time,Load\n2024-01-13,22:00 to 23:00,1234.5\n2024-01-13,23:00 to 24:00,-2\n",
+        "Date,Time,Load\n45304,0.916666667,1234.5\n45304,0.958333333,-2\n",
         ",time,Load\n0,2024-01-13 23:00,-2\n1,2024-01-13 22:00,1234.5\n",
     ],
 )
@@ -95,7 +97,8 @@ def test_an_ambiguity_names_the_option_that_settles_it(series, text, flag, optio
         ("2024-01-13 03:00,4,5", "row 5 has 3 cells, but the header has 2"),
         ("2024-01-13 03:00Z,4", "row 2, column 't': '2024-01-13 00:00' has no UTC offset"),
         ("2024-02-30 03:00,4", "row 5, column 't': '2024-02-30 03:00' is not a date"),
-        ("Total,6", "row 5, column 't': 'Total' is not a date"),
+        ("2O24-01-13 03:00,6", "row 5, column 't': '2O24-01-13 03:00' is not a date"),
+        ("Total,6\n2024-01-13 03:00,4", "row 5, column 't': 'Total' is not a date"),
     ],
 )
 def test_faults_name_the_row(series, last, message):
@@ -181,7 +184,7 @@ def test_numbers_without_dates(write, text, numbers):
         ("1,2\n3,4\n", "no header"),
         ("a,a\n1,2\n", "two columns are named 'a'"),
         ("a,b\nn/a,x\n1,2\n3,4\n", "row 2"),
-        ("x\n" + "1\n" * MAX_ROWS, "limit of 2,000,000 rows"),
+        ("x\n" + "1\n" * (MAX_ROWS + 1000), "limit of 2,000,000 rows"),
     ],
     ids=["no header", "same name", "missing value", "too long"],
 )
@@ -203,9 +206,9 @@ def test_a_year_of_rts_gmlc_load():
 
 
 @pytest.mark.parametrize("title", ["time", "Local Time"])
-def test_a_spreadsheets_serial_dates_are_never_taken_for_values(write, title):
-    with pytest.raises(InputError, match=r"row 2.*'45304.0' is not a date"):
-        read_numbers(write("data.csv", f"{title},load\n45304.0,7\n45304.0416667,8"))
+def test_a_spreadsheets_serial_dates_are_dates(write, title):
+    frame = read_numbers(write("data.csv", f"{title},load\n45304.9167,7\n45304.9583,8"))
+    assert frame.load.to_dict() == {START: 7, START + pd.Timedelta(hours=1): 8}
 
 
 def test_a_time_column_of_hour_numbers_is_not_a_value(write):
