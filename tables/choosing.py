@@ -29,7 +29,10 @@ Ask = Callable[[str, list[str]], Unsettled]
 
 _ROW_NUMBERS = re.compile(r"unnamed.*|index|idx|id|row|no|nr|n|t|")
 _REMARKS = re.compile(r"notes?|comments?|remarks?")
-_SAMPLE = 2000
+_NUMBER, _MISSING = re.compile(NUMBER), re.compile(MISSING)
+_WHOLE = re.compile(r"[0-9]+(?:\.0)?")
+_GROUPED = re.compile(rf"{_WHOLE.pattern}|[1-9][0-9]{{0,2}}(?:[,.\s][0-9]{{3}})+")
+_SAMPLE = 500
 _MOST_PARTS = 200
 # A total may hold losses, or have been rounded on its own.
 _TOTAL_TOLERANCE = 0.02
@@ -41,9 +44,8 @@ def ask_for_columns(cause: str, likeliest: list[str]) -> Unsettled:
 
 def share_of_numbers(column: pd.Series) -> float:
     """Among the cells of a sample that are not empty."""
-    cells = _sample(column)
-    cells = cells[~cells.str.fullmatch(MISSING)]
-    return float(cells.str.fullmatch(NUMBER).mean()) if len(cells) else 0.0
+    cells = [cell for cell in _sample(column) if not _MISSING.fullmatch(cell)]
+    return sum(bool(_NUMBER.fullmatch(cell[:100])) for cell in cells) / max(len(cells), 1)
 
 
 def is_id(column: pd.Series, within_series: bool = False) -> bool:
@@ -51,21 +53,22 @@ def is_id(column: pd.Series, within_series: bool = False) -> bool:
 
     `within_series` says that the rows belong to many places, so that an id need not be constant.
     """
-    cells, name = _sample(column), str(column.name)
-    cells = cells[cells != ""]
-    if cells.empty or not cells.str.fullmatch(r"[0-9]+(?:\.0)?").all():
+    cells, name = list(filter(None, _sample(column))), str(column.name)
+    if cells and names_an_id(name):
+        return all(map(_GROUPED.fullmatch, cells))
+    if not cells or not all(map(_WHOLE.fullmatch, cells)):
         return False
-    if names_an_id(name) or (within_series and names_a_place(name)):
+    if within_series and names_a_place(name):
         return True
-    constant = len(cells) > 2 and cells.nunique() == 1
-    return constant and (names_a_place(name) or bool(re.match("[0-9]{7}|0[0-9]", cells.iloc[0])))
+    constant = len(cells) > 2 and len(set(cells)) == 1
+    return constant and (names_a_place(name) or bool(re.match("[0-9]{7}|0[0-9]", cells[0])))
 
 
 def meanings_of(table: Table, names: Collection[str]) -> dict[str, Meaning]:
     """A currency sign in a column's cells says as much as one in its name."""
     meanings = {name: meaning_of(name, table.subheadings.get(name, "")) for name in names}
     for name, meaning in meanings.items():
-        if meaning.kind != Kind.COMPONENT and re.search("[$€£]", "".join(table.columns[name].iloc[:50])):
+        if meaning.kind != Kind.COMPONENT and re.search("[$€£]", "".join(_sample(table.columns[name]))):
             meanings[name] = replace(meaning, kind=Kind.PRICE)
     return meanings
 
@@ -92,7 +95,10 @@ def value_columns(table: Table, taken: Collection[str], use: Use | None, long: b
         subject = f"column {ignored[0]!r}, which" if len(ignored) == 1 else f"columns {listed(ignored)}; each"
         warn(f"ignoring the {subject} {reason}")
     if use in ("load", "meters") and (kind := meanings[chosen[0]].kind) in (Kind.PRICE, Kind.OTHER):
-        warn(f"taking the only column of numbers, {chosen[0]!r}, for load, though it seems to hold {kind}")
+        cause = f"the only column of numbers, {chosen[0]!r}, seems to hold {kind}"
+        if use == "meters" or any(meaning_of(name).kind == Kind.LOAD for name in reasons):
+            raise Unsettled(f"{cause}; if it is the load, say so with", columns=chosen)
+        warn(f"{cause}, but is taken for the shape of the load")
     return chosen
 
 
@@ -105,20 +111,15 @@ def fit_for(use: Use | None, meanings: Mapping[str, Meaning], ask: Ask) -> list[
     named_as_load = bool(names) and all(meanings[name].kind == Kind.LOAD for name in names)
     if use == "meters" and not named_as_load:
         kinds |= {Kind.FORECAST, Kind.GENERATION}
-    # Wind River and Hydro One are places.
     doubtful = [
         name
         for name, meaning in meanings.items()
-        if meaning.kind == Kind.GENERATION
-        and meaning.place
-        and (not named_as_load or re.search("load|demand", name, re.IGNORECASE))
+        if meaning.may_be_a_place and (not named_as_load or re.search("load|demand", name, re.IGNORECASE))
     ]
     if use == "meters":
         names = [name for name, meaning in meanings.items() if meaning.kind in kinds or name in doubtful]
     elif doubtful and names:
-        raise ask(
-            f"{listed(doubtful)} may be generation or the load of a place, beside {listed(names)}", names
-        )
+        raise ask(f"{listed(doubtful)} may or may not be load, beside {listed(names)}", names)
     if not names:
         raise ask(f"none of {listed(meanings)} is plainly load", list(meanings)[:1])
     return names
@@ -135,12 +136,8 @@ def parts_of_a_load(frame: pd.DataFrame, meanings: Mapping[str, Meaning], ask: A
     return names
 
 
-def _sample(column: pd.Series) -> pd.Series:
-    return (
-        column
-        if len(column) <= _SAMPLE
-        else column.iloc[np.linspace(0, len(column) - 1, _SAMPLE).astype(int)]
-    )
+def _sample(column: pd.Series) -> list[str]:
+    return column.array.take(np.linspace(0, len(column) - 1, min(len(column), _SAMPLE)).astype(int)).tolist()
 
 
 def _holds_no_values(column: pd.Series, use: Use | None, long: bool) -> str:

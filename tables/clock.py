@@ -21,8 +21,8 @@ PERIODS_PER_DAY = (24, 48, 96, 288)
 SERIAL_DATE = r"[2-6]\d{4}(?:[.,]\d*)?"  # a spreadsheet's count of days
 SERIAL_TIME = r"0(?:[.,]\d*)?|1(?:[.,]0*)?"
 
-ENDING = re.compile(r"\b(?:(?:hour|time|(?:gmt)?interval)?end(?:ing|time)?|he)\b")
-STARTING = re.compile(r"\b(?:(?:hour|time|interval)?(?:start|begin)(?:n?ing|time)?|hb)\b")
+ENDING = re.compile(r"\b(?:(?:hour|time|(?:gmt)?interval)?end(?:ing|time)?|he|(?:to|until|bis)$)\b")
+STARTING = re.compile(r"\b(?:(?:hour|time|interval)?(?:start|begin)(?:n?ing|time)?|hb|from|von)\b")
 UTC = re.compile(r"\b(?:utc|gmt)(?:interval|time\w*|date\w*)?\b(?! ?[-+]?\d)")
 
 _COUNT = re.compile(rf"(?:he ?)?(.*?)(?:{dates.HOUR_MARK}|([ab]))?", re.IGNORECASE | re.DOTALL)

@@ -2,10 +2,11 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from ..base.validation import check_known
+from ..base.validation import InputError, check_known
 from .labels import MISSING
-from .table import cell_error
+from .table import cell_error, cell_place
 
 _OTHER_MARK = {".": ",", ",": "."}
 _SPACES = " '\u2019\u00a0\u202f\u2009"
@@ -20,33 +21,29 @@ def parse_numbers(
     empty cell or a mark such as n/a gives NaN.
     """
     check_known("decimal mark", [decimal] if decimal else [], _OTHER_MARK)
-    missing = [column.str.fullmatch(MISSING) if holes else None for column in columns]
-    columns = [
-        column if absent is None or not absent.any() else column.mask(absent, "0")
-        for column, absent in zip(columns, missing, strict=True)
-    ]
-    bare = [_without_symbols(column) for column in columns]
-    marks = [decimal] if decimal else list(_OTHER_MARK)
-    fits = {mark: [column.str.fullmatch(_pattern(mark)) for column in bare] for mark in marks}
-    fitting = [mark for mark in marks if all(fit.all() for fit in fits[mark])]
-    mark = max(marks, key=lambda mark: sum(fit.sum() for fit in fits[mark]))
-    if len(fitting) > 1:
-        _refuse_ambiguous(columns, "," if decimal_point else "[.,]")
-    numbers = {}
-    for column, text, fit, absent in zip(columns, bare, fits[mark], missing, strict=True):
-        if not fit.all():
-            style = "point" if mark == "." else "comma"
-            raise cell_error(
-                column, ~fit, f"is not a number with a decimal {style}; correct it or fill it in"
-            )
-        digits = text.str.replace(f"[{_OTHER_MARK[mark]}{_SPACES}]", "", regex=True).str.replace(",", ".")
-        values = digits.astype("float64[pyarrow]").astype("float64") / np.where(
-            column.str.endswith("%"), 100, 1
+    if not columns:
+        return pd.DataFrame()
+    # All the columns end to end, since a pass over each of thousands would take far longer.
+    cells = pd.concat(columns, ignore_index=True)
+    missing = cells.str.fullmatch(MISSING).to_numpy(bool) if holes else np.zeros(len(cells), bool)
+    bare = _without_symbols(cells.mask(missing, "0") if missing.any() else cells)
+    fits = {mark: bare.str.fullmatch(_pattern(mark)) for mark in ([decimal] if decimal else _OTHER_MARK)}
+    mark = max(fits, key=lambda mark: fits[mark].sum())
+    if sum(fit.all() for fit in fits.values()) > 1:
+        _refuse(
+            columns,
+            bare.str.contains("," if decimal_point else "[.,]"),
+            "may hold a decimal mark or a thousands separator; "
+            "set decimal (--decimal) to the file's decimal mark, '.' or ','",
         )
-        if not np.isfinite(values).all():
-            raise cell_error(column, ~np.isfinite(values), "is too large")
-        numbers[column.name] = values if absent is None else values.mask(absent)
-    return pd.DataFrame(numbers)
+    style = "point" if mark == "." else "comma"
+    _refuse(columns, ~fits[mark], f"is not a number with a decimal {style}; correct it or fill it in")
+    digits = bare.str.replace(f"[{_OTHER_MARK[mark]}{_SPACES}]", "", regex=True).str.replace(",", ".")
+    values = digits.astype("float64[pyarrow]").to_numpy("float64") / np.where(cells.str.endswith("%"), 100, 1)
+    _refuse(columns, ~np.isfinite(values), "is too large")
+    values[missing] = np.nan
+    by_column = zip(columns, values.reshape(len(columns), -1), strict=True)
+    return pd.DataFrame({column.name: numbers for column, numbers in by_column}, columns[0].index)
 
 
 def whole_numbers(column: pd.Series, lowest: int, highest: int) -> pd.Series:
@@ -71,12 +68,8 @@ def _without_symbols(column: pd.Series) -> pd.Series:
     return bare.str.replace("\u2212", "-").str.replace(r"^\((.*)\)$", r"-\1", regex=True)
 
 
-def _refuse_ambiguous(columns: list[pd.Series], marks: str) -> None:
-    for column in columns:
-        if (marked := column.str.contains(marks)).any():
-            raise cell_error(
-                column,
-                marked,
-                "may hold a decimal mark or a thousands separator; "
-                "set decimal (--decimal) to the file's decimal mark, '.' or ','",
-            )
+def _refuse(columns: list[pd.Series], at_fault: ArrayLike, cause: str) -> None:
+    """Raise for the first of the columns' cells, taken end to end, that is `at_fault`."""
+    if (faults := np.flatnonzero(np.asarray(at_fault, bool))).size:
+        column, row = divmod(int(faults[0]), len(columns[0]))
+        raise InputError(f"{cell_place(columns[column], row)} {cause}")

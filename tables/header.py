@@ -44,10 +44,12 @@ class Layout:
     def is_trailer(self, cells: list[str]) -> bool:
         """Whether a row at the end is a total, a count or a note. A row of data with a slip in it is not."""
         if self.tagged:
-            return cells[0] != _DATA_TAG
+            return cells[0] != _DATA_TAG and not self.body.fits(cells)
         key = _cell(cells, self.body.key)
         if len(self.header) == 1 or (looks_like_date(key) if self.body.dated else is_value(key)):
             return False
+        if len(cells) > len(self.header) + 1 and any(_TIME_WORD.search(words(cell)) for cell in cells):
+            return False  # This is the true header, and the rows above it are no table.
         if _SUMMARY.match(words(next(filter(None, cells)))):
             return True
         worded = self.body.dated and bool(key) and not re.search(r"\d", key) and not is_value(key)

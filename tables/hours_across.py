@@ -6,15 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ..base.errors import warn
 from ..base.validation import InputError
 from .body import TEXT
 from .dates import HOUR_MARK, dates_in, looks_like_time, parse_time
 from .grid import check_size
-from .labels import listed
+from .labels import listed, words
 from .meanings import unit_in
 from .options import Request, Unsettled
 from .table import Table
-from .time_columns import TimeColumns
+from .time_columns import BOOKKEEPING, TimeColumns
 
 _COUNT = re.compile(
     r"(?P<word>h[ebr]|hour(?:[ _]?(?:ending|beginning))?|period|interval|hh?|p|)[ _.-]?"
@@ -80,7 +81,10 @@ def _period_columns(table: Table) -> tuple[str, dict[str, str], bool]:
 
 
 def _date_in_title(table: Table) -> str | None:
-    found = {date for title in table.titles for cell in title for date in dates_in(cell[:200])}
+    titles = [title for title in table.titles if not BOOKKEEPING.search(words(title[0]))]
+    found = {date for title in titles for cell in title for date in dates_in(cell[:200])}
+    if len(found) > 1:
+        warn(f"reading the hours without a date, since the title has several: {listed(sorted(found))}")
     return found.pop() if len(found) == 1 else None
 
 

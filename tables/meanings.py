@@ -33,13 +33,17 @@ _GENERATION = (
     r"\w*generation generated gen production produced output erzeugung solar pv wind hydro nuclear coal gas "
     r"biomass renewables? exports? exported feed~in interchange supply"
 )
-_OTHER = _any_of(
-    r"temp temperature bulb dew~point humidity irradiance speed pressure rain\w* cloud\w* [hc]dd volts? "
-    r"voltage amps? frequency hz [km]?varh? [km]vah? reactive power~factor co2 carbon emissions? capacity "
-    r"flag status quality version revision weekday week weekend day~of~\w+ dow holiday duration length "
+_MEASURES = _any_of(
+    r"temp temperature bulb dew~point humidity irradiance wind~speed [hc]dd volts? voltage amps? frequency "
+    r"hz [km]?varh? [km]vah? reactive power~factor co2 emissions? version revision weekday day~of~\w+ "
     r"latitude longitude percent pct"
 )
-_LOAD = r"\w*loads? \w*demand usage consumption consumed imports? delivered verbrauch netzlast energy power"
+_OTHER = (
+    "speed pressure rain rainfall clouds? carbon capacity flag status quality week weekend holiday duration"
+)
+_LOAD = r"\w*loads? \w*demand usage consumption consumed imports? delivered verbrauch netzlast"
+# Alone these mean load, but they are also in the names of utilities.
+_ENERGY = "energy power"
 # Words that tell two measures of one load apart, where other words tell two places apart.
 _VERSION = (
     "da rt dam rtm day~ahead real~time net gross actual adjusted imputed metered estimated corrected raw "
@@ -47,7 +51,9 @@ _VERSION = (
 )
 _TOTAL = r"total\w* sum system all overall gesamt"
 _FILLER = "of the in value values onshore offshore rooftop embedded"
-_PATTERNS = {text: _any_of(text) for text in (_PRICE, _GENERATION, _LOAD, _VERSION, _TOTAL, _FILLER)}
+_PATTERNS = {
+    text: _any_of(text) for text in (_PRICE, _GENERATION, _OTHER, _LOAD, _ENERGY, _VERSION, _TOTAL, _FILLER)
+}
 _POWER = re.compile(
     r"(?<![a-z])([kmg]wh?|wh|(?<=[(\[])w(?=[)\]]))(?![a-z])(/\w+)?|(?-i:(?<=[a-z])([KMG]Wh?))$", re.I
 )
@@ -68,6 +74,7 @@ class Meaning:
     place: str  # the words that say nothing of the kind, such as "north"
     version: frozenset[str]  # such as "net" or "da"
     total: bool
+    may_be_a_place: bool  # as Wind River and Carbon County may, whatever `kind` says
 
 
 def meaning_of(name: str, subheading: str = "") -> Meaning:
@@ -76,12 +83,16 @@ def meaning_of(name: str, subheading: str = "") -> Meaning:
     place = text
     for pattern in _PATTERNS.values():
         place = pattern.sub("", place)
+    place = " ".join(place.split())
+    kind = _kind(text, f"{name} {unit}", place)
+    weak = kind == Kind.GENERATION or (kind == Kind.OTHER and not _is_measure(text, name))
     return Meaning(
-        _kind(text, f"{name} {unit}"),
+        kind,
         unit,
-        " ".join(place.split()),
+        place,
         frozenset(_PATTERNS[_VERSION].findall(text)),
         bool(_PATTERNS[_TOTAL].search(text)),
+        (weak and bool(place)) or text in ("loss", "losses"),
     )
 
 
@@ -104,15 +115,21 @@ def names_a_place(name: str) -> bool:
     return all(_PLACE.fullmatch(word) and word.isalpha() for word in words(name).split() or [""])
 
 
-def _kind(text: str, with_unit: str) -> Kind:
+def _is_measure(text: str, name: str) -> bool:
+    return bool(_MEASURES.search(text) or re.search("[°%]", name))
+
+
+def _kind(text: str, with_unit: str, place: str) -> Kind:
     priced = _PATTERNS[_PRICE].search(text) or _CURRENCY.search(with_unit)
     if _COMPONENT.search(text) and (priced or not _POWER.search(with_unit)):
         return Kind.COMPONENT
     marks = {
         Kind.PRICE: priced,
-        Kind.OTHER: _OTHER.search(text) or re.search("[°%]", with_unit),
+        Kind.OTHER: _PATTERNS[_OTHER].search(text) or _is_measure(text, with_unit),
         Kind.FORECAST: _FORECAST.search(text),
         Kind.GENERATION: _PATTERNS[_GENERATION].search(text),
-        Kind.LOAD: _PATTERNS[_LOAD].search(text) or _POWER.search(with_unit),
+        Kind.LOAD: _PATTERNS[_LOAD].search(text)
+        or _POWER.search(with_unit)
+        or (not place and _PATTERNS[_ENERGY].search(text)),
     }
     return next((kind for kind, found in marks.items() if found), Kind.UNKNOWN)

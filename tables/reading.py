@@ -12,7 +12,7 @@ from ..base.errors import located
 from ..base.text import FilePath, read_bytes
 from ..base.validation import InputError
 from .account import Account
-from .choosing import value_columns
+from .choosing import share_of_numbers, value_columns
 from .clock import Clock
 from .decimals import parse_numbers
 from .holes import evenly_spaced, filled_in, without_unpublished
@@ -23,7 +23,7 @@ from .options import Request, Spelling
 from .table import Table, parse_table
 from .time_columns import TimeColumns
 from .timeline import Timeline, lay_out
-from .units import stated_unit
+from .units import stated_unit, with_units_in_header
 from .values import Values
 from .zones import changeover_days, zone_in
 
@@ -48,7 +48,7 @@ def read_file(path: FilePath, request: Request, spelling: Spelling | None = None
     with located(path), (spelling or Spelling()).in_errors():
         table = parse_table(data, request.sheet, trailers=True)
         del data
-        return _read(keep_where(table, request.where), request, os.fspath(path))
+        return _read(with_units_in_header(keep_where(table, request.where)), request, os.fspath(path))
 
 
 def _read(table: Table, request: Request, file: str) -> Reading:
@@ -66,9 +66,7 @@ def _read(table: Table, request: Request, file: str) -> Reading:
     if (times := _time_codes(clock, seconds, bool(across) or len(table.sheets) > 1)) is not None:
         by = naming_column(table, times, {*time.names, *columns}, by, request.use)
     columns = columns or value_columns(table, {*time.names, *narrowed, by or ""}, request.use, long=bool(by))
-    values = Values(
-        table, parse_numbers(table.select(columns), request.decimal, table.decimal_point, holes=True), by
-    )
+    values = Values(table, _numbers(table, columns, time, request.decimal), by)
 
     if clock:
         timeline = _timeline(table, clock, zone, values)
@@ -104,6 +102,20 @@ def _read(table: Table, request: Request, file: str) -> Reading:
             filled=filled,
         ),
     )
+
+
+def _numbers(table: Table, names: list[str], time: TimeColumns, decimal: str | None) -> pd.DataFrame:
+    """Columns that are not used may still show which decimal mark the file has."""
+    try:
+        return parse_numbers(table.select(names), decimal, table.decimal_point, holes=True)
+    except InputError:
+        unused = table.select(table.columns.keys() - {*names, *time.names})
+        if decimal is None and (others := [column for column in unused if share_of_numbers(column) == 1]):
+            with suppress(InputError):
+                return parse_numbers(table.select(names) + others, None, table.decimal_point, holes=True)[
+                    names
+                ]
+        raise
 
 
 def _time_codes(clock: Clock | None, seconds: pd.Series | None, stacked: bool) -> Ints | None:

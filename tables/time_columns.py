@@ -23,13 +23,15 @@ _NAMED_PARTS = {
     "interval": "interval",
     "minute": "minute",
 }
-_TIME_WORD = re.compile(r"\b(?:\w*date|datum|datetime|time|timestamp)\b")
+_TIME_WORD = re.compile(rf"\b(?:{_QUALIFIER}date|datum|datetime|time|timestamp)\b")
 _SERIAL_NAME = re.compile(r"(?:(?:interval|period|hour) )?(?:start|end|beginning|ending)|day|from|to")
 _FLAG = re.compile(
     r"(?:is )?(?:dst|daylight \w+(?: time)?|repeat(?:ed)? hour|time ?zone|tz) ?(?:flag|indicator)?"
 )
 # When a row was written says nothing of the time that it is about.
-_BOOKKEEPING = re.compile(r"publish|creat|updat|modif|changed|issued|retriev|download")
+BOOKKEEPING = re.compile(
+    r"publish|creat|generated|export|printed|updat|modif|changed|issued|retriev|download"
+)
 _SAMPLE = 25
 
 
@@ -60,7 +62,7 @@ class TimeColumns:
             self._flags.append(column)
         elif (timely or _SERIAL_NAME.fullmatch(title)) and _mostly(column, _matches(clock.SERIAL_DATE)):
             self._dates.append(clock.from_serial(column, dated=True))
-        elif parts:
+        elif parts and (parts != ["interval"] or _mostly(column, _matches(r"\d{1,3}"))):
             self._parts.setdefault(parts[0], column)
         elif title == "time" and _mostly(column, lambda cell: cell.isdecimal() and len(cell) < 5):
             self._parts.setdefault("hour", column)
@@ -94,7 +96,7 @@ class TimeColumns:
         """The two clocks of a table that shows each time both in UTC and on the local clock."""
         stamps = [*self._dates, *self._times, *self._parts.values()]
         in_utc = set(_names(filter(_is_utc, stamps)))
-        others = {name for name in self.names - in_utc if not _BOOKKEEPING.search(words(name))}
+        others = {name for name in self.names - in_utc if not BOOKKEEPING.search(words(name))}
         if not in_utc or not others:
             return None
         utc, local = self._among(in_utc), self._among(others)
@@ -207,7 +209,7 @@ def _prefer_start(columns: list[pd.Series]) -> pd.Series:
     return min(
         columns,
         key=lambda column: (
-            bool(_BOOKKEEPING.search(words(column.name))),
+            bool(BOOKKEEPING.search(words(column.name))),
             not any(dates.split_stamp(cell)[1] for cell in column.iloc[:_SAMPLE]),
             bool(ENDING.search(words(column.name))),
         ),

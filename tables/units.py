@@ -1,18 +1,30 @@
-"""The unit that a table states for all its values, and readings as mean power."""
+"""Units that a table states outside its header, and readings as mean power."""
 
 import re
+from dataclasses import replace
 
 import pandas as pd
 
 from ..base.errors import warn
 from ..base.validation import InputError
 from .account import Account
-from .labels import listed, words
+from .labels import NUMBER, listed, words
 from .meanings import unit_in
 from .table import Table
 
 _UNIT_LABEL = re.compile(r"units?(?: of measure\w*)?|uom")
+_WITH_UNIT = re.compile(rf"(?:{NUMBER})([A-Za-z][A-Za-z/]*)")
 _POWER_OR_ENERGY = re.compile("[kMG]?Wh?")
+
+
+def with_units_in_header(table: Table) -> Table:
+    """A unit that follows each number, as in `0.6 kWh`, is moved up. A cell in another unit keeps it."""
+    columns, subheadings = dict(table.columns), dict(table.subheadings)
+    for name, column in table.columns.items():
+        found = [match[1] for cell in column.iloc[:5].tolist() if (match := _WITH_UNIT.fullmatch(cell[:60]))]
+        if 2 * len(found) > min(len(column), 5) and unit_in(f"({found[0]})"):
+            columns[name], subheadings[name] = column.str.removesuffix(found[0]).str.rstrip(), found[0]
+    return replace(table, columns=columns, subheadings=subheadings)
 
 
 def stated_unit(table: Table) -> str:

@@ -85,7 +85,8 @@ def test_a_subtotal_is_not_added_either(series):
 
 
 @pytest.mark.parametrize(
-    "names", [("1", "2"), ("ID", "NO"), ("Meter 1", "Meter 2"), ("East load", "West load")]
+    "names",
+    [("1", "2"), ("ID", "NO"), ("Meter 1", "Meter 2"), ("East load", "West load"), ("Duke Energy", "TVA")],
 )
 def test_regions_are_all_kept(series, names):
     assert tuple(series(wide(dict(zip(names, ([3, 1, 4, 1, 5, 9], B), strict=True))), use="load")) == names
@@ -99,6 +100,7 @@ def test_regions_are_all_kept(series, names):
         {"East (MW)": A, "West (kW)": B},
         {"Total": A, "East": B},
         {"East": A, "Wind River": B},
+        {"East": A, "Carbon County": B},
         {"East": A, "West": [-1, *B[1:]]},
         {"East": A, "West": [61757] * 6},
         {"Price": A, "Forecast": B},
@@ -109,6 +111,20 @@ def test_a_doubtful_sum_is_refused_until_it_is_asked_for(series, columns):
     with pytest.raises(InputError, match=f"{re.escape(second)}.*--column '?{re.escape(first)}"):
         series(wide(columns), use="load")
     assert series(wide(columns), use="load", columns=columns).to_dict("list") == columns
+
+
+def test_a_cost_never_stands_in_for_readings(series):
+    with_units = [f"{value} kWh" for value in A]
+    assert series(wide({"Usage": with_units, "Cost": B}), use="meters").to_dict("list") == {"Usage": A}
+    with pytest.raises(InputError, match="'7 Wh' is not a number"):
+        series(wide({"Usage": [*with_units[1:], "7 Wh"], "Cost": B}), use="meters")
+    with pytest.raises(InputError, match="'Cost', seems to hold prices"):
+        series(wide({"Usage": "", "Cost": B}), use="load")
+
+
+def test_an_unused_column_may_settle_the_decimal_mark(series):
+    text = "time;Load;Price\n2024-01-13 00:00;1.234;45,3\n2024-01-13 01:00;987;40\n"
+    assert series(text, use="load").Load.tolist() == [1234, 987]
 
 
 def test_one_price_is_never_guessed(series):
