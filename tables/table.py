@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 
-import numpy as np
 import pandas as pd
 
 from ..base.arrays import Flags
@@ -94,22 +93,23 @@ def _the_sheet(grids: dict[str, Grid]) -> str:
 def _header_of_data(grid: Grid) -> list[str] | None:
     try:
         with warnings.catch_warnings(action="ignore"):
-            return find_layout(grid[:SAMPLE_ROWS].rows()).header
+            return [loose(name) for name in find_layout(grid[:SAMPLE_ROWS].rows()).header]
     except InputError:
         return None
 
 
 def _stacked(tables: list[Table]) -> Table:
-    first, sheets = tables[0], tuple(table.sheets[0] for table in tables)
+    """A column that only some of the sheets have is empty in the others."""
+    widest, sheets = max(tables, key=lambda each: len(each.columns)), tuple(each.sheets[0] for each in tables)
+    check_size(sum(len(table.rows) for table in tables), len(widest.columns))
+    parts = []
     for table in tables:
-        if table.columns.keys() != first.columns.keys():
-            raise InputError(f"the sheets {listed([sheets[0], *table.sheets])} have different columns")
-    check_size(sum(len(table.rows) for table in tables), len(first.columns))
-    index = pd.Index([f"{row} of sheet {table.sheets[0]!r}" for table in tables for row in table.rows])
-    columns = {name: pd.concat(table.columns[name] for table in tables) for name in first.columns}
-    name = first.unused_name("sheet")
-    columns[name] = pd.Series(np.repeat(sheets, [len(each.rows) for each in tables]), name=name, dtype=TEXT)
+        own = {loose(name): column for name, column in table.columns.items()}
+        if len(own) < len(table.columns) or not own.keys() <= set(map(loose, widest.columns)):
+            raise InputError(f"the sheets {listed(widest.sheets + table.sheets)} have different columns")
+        cells = {name: own.get(loose(name), "") for name in widest.columns}
+        part = pd.DataFrame({**cells, widest.unused_name("sheet"): table.sheets[0]}).astype(TEXT)
+        parts.append(part.set_axis([f"{row} of sheet {table.sheets[0]!r}" for row in table.rows]))
     # A title that differs between sheets, such as a date, says nothing of them all.
-    titles = [title for title in first.titles if all(title in table.titles for table in tables)]
-    columns = {name: column.set_axis(index) for name, column in columns.items()}
-    return replace(first, columns=columns, titles=titles, sheets=sheets)
+    titles = [title for title in widest.titles if all(title in table.titles for table in tables)]
+    return replace(widest, columns=dict(pd.concat(parts).items()), titles=titles, sheets=sheets)

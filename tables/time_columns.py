@@ -10,6 +10,7 @@ from ..base.validation import check_known
 from . import clock, dates
 from .clock import DAY, ENDING, HOUR, PERIODS_PER_DAY, STARTING, UTC, Clock
 from .decimals import whole_numbers
+from .grid import MAX_ROWS
 from .labels import words
 from .table import Table, cell_error
 
@@ -137,6 +138,7 @@ class TimeColumns:
         if not (part := self._counts):
             return None
         count = pd.to_numeric(clock.split_counts(self._parts[part])[0], errors="coerce").astype("float64")
+        count = count.where(count.abs() <= MAX_ROWS)
         return count * (DAY // count.max() if part != "hour" and count.max() in PERIODS_PER_DAY else HOUR)
 
     def _among(self, names: set[str]) -> "TimeColumns":

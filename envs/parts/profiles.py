@@ -16,8 +16,8 @@ from ...market import Case
 from ...market.case import HOURS
 from ...market.cases.changes import switched_in
 from ...market.year import as_date
-from ...tables.options import Conditions, LoadShapeOptions, Name, Names, Use
-from .table_files import check_nothing_chosen, read_option
+from ...tables.options import CHOICES, Conditions, LoadShapeOptions, Name, Names, Use
+from .table_files import check_nothing_chosen, loads_of_frame, read_option
 
 
 @record
@@ -139,7 +139,9 @@ def _read(option: str, options: ProfileOptions) -> _Table | None:
     source = getattr(options, option)
     is_file = isinstance(source, str | os.PathLike)
     if not is_file:
-        check_nothing_chosen(options, option)
+        check_nothing_chosen(
+            options, option, ("by", "where", "sheet") if hasattr(source, "iloc") else CHOICES
+        )
     if source is None:
         return None
     if not is_file and not hasattr(source, "iloc"):
@@ -150,7 +152,11 @@ def _read(option: str, options: ProfileOptions) -> _Table | None:
 
     # The columns of the other files are named after members of the case, whatever those names suggest.
     use: Use | None = "load" if option == "load_shape" else None
-    frame = read_option(options, option, use).frame if is_file else pd.DataFrame(source)
+    frame = (
+        read_option(options, option, use).frame
+        if is_file
+        else loads_of_frame(pd.DataFrame(source), options.load_columns)
+    )
     place, names = os.fspath(source) if is_file else option, list(frame.columns)
     if (
         isinstance(frame.index, pd.TimedeltaIndex)

@@ -1,12 +1,16 @@
 """Reading the file that an option names, by the options that choose from it."""
 
 import logging
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from ...base.validation import InputError
+from ...base.errors import located, warn
+from ...base.validation import InputError, check_known
 from ...tables.options import CHOICES, Request, Spelling, TableOptions, Use, for_reader
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ...tables.reading import Reading
 
 _LOG = logging.getLogger("gridbid.tables")
@@ -24,9 +28,28 @@ def read_option(options: TableOptions, name: str, use: Use | None = None) -> "Re
     return reading
 
 
-def check_nothing_chosen(options: TableOptions, name: str) -> None:
+def loads_of_frame(frame: "pd.DataFrame", columns: Iterable[object] | None) -> "pd.DataFrame":
+    """The columns of a `load_shape` given in Python, chosen as those of a file are."""
+    from ...tables.choosing import ask_for_columns, fit_for, parts_of_a_load
+    from ...tables.meanings import meaning_of
+
+    frame = frame.rename(columns=str)
+    with located("load_shape"), Spelling("load").in_errors():
+        if names := list(map(str, columns or ())):
+            check_known("column", names, list(frame.columns))
+            return frame[names]
+        if not frame.columns.is_unique or any(kind.kind not in "iuf" for kind in frame.dtypes):
+            return frame
+        meanings = {name: meaning_of(name) for name in frame.columns}
+        names = fit_for("load", meanings, ask_for_columns)
+        if left_out := [name for name in meanings if name not in names]:
+            warn(f"load_shape: ignoring {left_out}, which by name is not load")
+        return frame[parts_of_a_load(frame[names], meanings, ask_for_columns)]
+
+
+def check_nothing_chosen(options: TableOptions, name: str, choices: Iterable[str] = CHOICES) -> None:
     """For an option that names no file."""
-    for choice in (f"{_prefix(name)}_{choice}" for choice in CHOICES):
+    for choice in (f"{_prefix(name)}_{choice}" for choice in choices):
         if getattr(options, choice):
             raise InputError(f"{choice} chooses from a file; give one as {name}")
 

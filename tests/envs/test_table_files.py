@@ -45,6 +45,13 @@ def test_each_file_has_its_own_choices(ames5, long_table):
     np.testing.assert_allclose(profiles.availability.forecast.ravel(), SHARES[:, 1])
 
 
+def test_a_frame_is_chosen_from_as_a_file_is(ames5):
+    frame = pd.DataFrame({"Demand": SHARES[:, 0], "Price": SHARES[:, 1]}, TIMES)
+    for columns, values in ((None, frame.Demand), (["Price"], frame.Price)):
+        shape = read_profiles(ames5, ProfileOptions(load_shape=frame, load_columns=columns)).shape
+        np.testing.assert_allclose(shape.ravel(), values / values.max())
+
+
 def test_a_meter_from_a_long_table(long_table):
     loads = ProviderLoads(LoadOptions(meter=long_table[0], meter_columns="DA"), providers=2, periods=24)
     np.testing.assert_allclose(loads.mean, SHARES.mean(axis=0))

@@ -233,7 +233,7 @@ def test_what_surrounds_a_table(series, text):
 
 def test_sheets_that_follow_one_another_make_one_series(series):
     book = workbook(
-        {"Early": PLAIN, "Late": PLAIN.replace(" 00", " 02").replace(" 01", " 03"), "Odd": "x,y\n1,2"}
+        {"Early": PLAIN, "Late": PLAIN.upper().replace(" 00", " 02").replace(" 01", " 03"), "Odd": "x,y\n1,2"}
     )
     assert series(book, sheet=["early", "late"]).a.tolist() == [1, 2, 1, 2]
     with pytest.raises(InputError, match="--sheet Early --sheet Late"):

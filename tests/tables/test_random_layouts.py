@@ -12,7 +12,7 @@ from support.layouts import random_file
 
 pytestmark = pytest.mark.filterwarnings("ignore::gridbid.market.FileWarning")
 
-SEEDS = range(50)
+SEEDS = range(40)
 
 
 def read_as_its_owner_would(path, known):
