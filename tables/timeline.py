@@ -120,7 +120,7 @@ def _localised(
             of_day = of_day.assign(second=_second_readings(of_day, places) if length > ONE_DAY else False)
             second.loc[of_day.index] = of_day.second
             for each in (of_day, of_day[~of_day["empty"]]):
-                if (slot := _slots(each, length / step)) is not None:
+                if (slot := _slots(each, midnight, length, step)) is not None:
                     numbered.append(
                         (midnight + (each.start.min() - day) % step + slot * step).reindex(of_day.index)
                     )
@@ -170,12 +170,15 @@ def _second_readings(rows: pd.DataFrame, places: pd.Index) -> pd.Series:
     return second.reindex(rows.index, fill_value=False)
 
 
-def _slots(rows: pd.DataFrame, count: float) -> pd.Series | None:
+def _slots(
+    rows: pd.DataFrame, midnight: pd.Timestamp, length: pd.Timedelta, step: pd.Timedelta
+) -> pd.Series | None:
     """Each row's place in a short or long day, however the market numbers it; None unless it is whole."""
     late = rows.second | (rows.start > rows.start[rows.second].max())
     keys = pd.DataFrame({"late": late, "start": rows.start})
     times = keys.drop_duplicates()
-    if len(times) != count:
+    count, true = length / step, pd.date_range(midnight, midnight + length, freq=step, inclusive="left")
+    if len(times) != count or not _follows_the_clocks(times.start.sort_values(), true, step):
         return None
     extra = times.start - rows.day.iloc[0] >= ONE_DAY
     if not extra.any():
@@ -187,6 +190,16 @@ def _slots(rows: pd.DataFrame, count: float) -> pd.Series | None:
     if not (in_place and times.start[~extra].is_monotonic_increasing and times.start.is_unique):
         return None
     return pd.Series(pd.Index(times.start).get_indexer(rows.start), rows.index)
+
+
+def _follows_the_clocks(times: pd.Series, true: pd.DatetimeIndex, step: pd.Timedelta) -> bool:
+    """Whether sorted times run straight through the day, or jump within an hour of when the clocks do."""
+    steps, true_steps = times.diff().iloc[1:], true.tz_localize(None).sort_values().diff()[1:]
+    if (steps % step != pd.Timedelta(0)).any():
+        return False
+    jumps, true_jumps = np.flatnonzero(steps != step), np.flatnonzero(true_steps != step)
+    reach = pd.Timedelta(hours=1) / step
+    return all((abs(true_jumps - jump) <= reach).any() for jump in jumps)
 
 
 def _once_each(rows: pd.DataFrame, places: pd.Index) -> pd.Series:

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ...base.errors import located, warn
 from ...base.validation import InputError, check_known
@@ -28,7 +28,7 @@ def read_option(options: TableOptions, name: str, use: Use | None = None) -> "Re
     return reading
 
 
-def loads_of_frame(frame: "pd.DataFrame", columns: Iterable[object] | None) -> "pd.DataFrame":
+def loads_of_frame(frame: "pd.DataFrame", columns: Any) -> "pd.DataFrame":
     """The columns of a `load_shape` given in Python, chosen as those of a file are."""
     from ...tables.choosing import ask_for_columns, fit_for, parts_of_a_load
     from ...tables.meanings import meaning_of

@@ -318,10 +318,28 @@ def test_local_time_wins_beside_utc(series, day, style):
     assert list(map(str, frame.index)) == list(map(str, starts))
 
 
+@pytest.mark.parametrize(
+    ("day", "hours"), [("2024-03-10", [1, *range(3, 25)]), ("2024-11-03", [1, 2, 3, *range(3, 25)])]
+)
+def test_a_market_may_put_the_change_an_hour_off(series, day, hours):
+    text = "\n".join(["date,HE,x", *(f"{day},{hour},{at}" for at, hour in enumerate(hours))])
+    assert series(text, timezone="America/Chicago").x.tolist() == list(range(len(hours)))
+
+
 def test_hour_25_may_stand_after_hour_2(series):
     hours = [1, 2, 25, *range(3, 25)]
     text = "\n".join(["date,HE,x", *(f"2024-11-03,{hour},{at}" for at, hour in enumerate(hours))])
     assert series(text, timezone="America/Chicago").x.tolist() == list(range(25))
+
+
+@pytest.mark.parametrize(
+    ("day", "hours"),
+    [("2024-11-03", [*range(24), 23]), ("2024-03-10", [*range(15), *range(16, 24)])],
+)
+def test_a_fault_later_in_the_day_is_no_change_of_the_clocks(series, day, hours):
+    text = "\n".join(["time,x", *(f"{day} {hour}:00,{at}" for at, hour in enumerate(hours))])
+    with pytest.raises(InputError, match=r"repeats|skip"):
+        series(text, timezone="America/Chicago")
 
 
 def test_the_account_says_what_was_used(write):
