@@ -18,10 +18,12 @@ from .clear import clear
 from .commit import commit
 from .correlate import correlate
 from .evaluate import evaluate
+from .inspect import inspect
 from .listing import list_everything
 from .reproduce import reproduce
 from .run import run
 from .sweep import sweep
+from .table_flags import announcing_files
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
@@ -41,6 +43,7 @@ app.command(benchmark)
 app.command(reproduce)
 app.command(baseline)
 app.command(correlate)
+app.command(inspect)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -59,7 +62,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from .terminal import announcing_compilation
 
     try:
-        with warnings.catch_warnings(), announcing_compilation():
+        with warnings.catch_warnings(), announcing_compilation(), announcing_files():
             warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
             command(*bound.args, **bound.kwargs)
             sys.stdout.flush()
