@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from gymnasium.spaces import Box
@@ -45,3 +45,16 @@ class Scripted(Agent):
         return (
             np.arange(self.action_count) + self.seat.action_space.start == self.act(observation)[:, None]
         ) * 1.0
+
+
+@hyperparameters
+class Foreseeing(Agent):
+    """Holds a seat for a game's own plan with perfect foresight, which a match plays in place of `act`."""
+
+    foresees: ClassVar[bool] = True
+
+    def act(self, observation: Any = None) -> Array:
+        raise ValueError(
+            f"{self.seat.name} plays with foresight, which no observation gives; "
+            f"take its plan from env.simulation.optimal({self.seat.name!r})"
+        )

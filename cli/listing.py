@@ -19,7 +19,10 @@ def list_everything() -> None:
     games = [(name, gymnasium_id(name), first_line(inspect.getmodule(game))) for name, game in GAMES.items()]
     print_table("Environments", ["name", "Gymnasium id", "about"], games)
     scripts = {
-        name: first_line(getattr(game, method_of(name))) for game in GAMES.values() for name in game.scripts
+        name: first_line(getattr(game, method_of(name)))
+        for game in GAMES.values()
+        for name in game.scripts
+        if hasattr(game, method_of(name))
     }
     print_table(
         "Agents",

@@ -7,6 +7,7 @@ from . import (
     demand_response_v0,
     forward_investment_v0,
     price_forecast_v0,
+    real_time_v0,
     retail_pricing_v0,
     two_settlement_v0,
 )
@@ -28,6 +29,7 @@ __all__ = [
     "forward_investment_v0",
     "make_game",
     "price_forecast_v0",
+    "real_time_v0",
     "register",
     "retail_pricing_v0",
     "two_settlement_v0",

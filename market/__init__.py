@@ -2,7 +2,7 @@
 
 from ..base.errors import FileWarning
 from ..base.validation import InputError
-from .case import Case, DcLine, Generator, Line, Lse
+from .case import Case, DcLine, Generator, Line, Lse, Storage
 from .cases.load import built_in_cases, load_case
 from .clearing import Clearing, clear
 from .highs import ClearingError
@@ -25,6 +25,7 @@ __all__ = [
     "Lse",
     "Offers",
     "Settlement",
+    "Storage",
     "Year",
     "built_in_cases",
     "clear",

@@ -150,6 +150,24 @@ class DcLine:
 
 
 @record
+class Storage:
+    """A battery that holds up to `energy` MWh, and gains or loses up to `power` MWh in an hour.
+
+    `efficiency` is that of a round trip, and each direction keeps its square root. `cycle_cost` is in $ for
+    each MWh delivered. It begins with the share `initial` of its energy. `firm` names its owner.
+    """
+
+    name: str
+    bus: Bus
+    power: Annotated[float, Field(gt=0, le=1e7)]
+    energy: Annotated[float, Field(gt=0, le=1e9)]
+    efficiency: Annotated[float, Field(ge=0.01, le=1)]
+    cycle_cost: Annotated[float, Field(ge=0, le=1e6)] = 0.0
+    initial: Share = 0.0
+    firm: str | None = None
+
+
+@record
 class Case:
     """Everything that a market needs to clear. Change one with `dataclasses.replace`.
 
@@ -163,6 +181,7 @@ class Case:
         peak_only: Whether `two_settlement_v0` plays a case of one period as it stands.
         angle_limits: Whether the lines' `angle_min` and `angle_max` hold.
         year: Hourly series, which environments play through. `on` gives one of their days.
+        storages: Batteries. They take part in `real_time_v0` alone.
     """
 
     name: str
@@ -182,6 +201,7 @@ class Case:
     peak_only: bool | None = None
     angle_limits: bool = True
     year: Annotated[Year, checked_as(InstanceOf[Year])] | None = None
+    storages: tuple[Storage, ...] = ()
 
     def __post_init__(self) -> None:
         if self.price_floor >= self.value_of_lost_load:
@@ -189,6 +209,7 @@ class Case:
         _check_unique("bus", self.buses)
         _check_unique("generator", (unit.name for unit in self._all_units))
         _check_unique("LSE", (lse.name for lse in self.lses))
+        _check_unique("storage", (store.name for store in self.storages))
         for place, bus in self._connections():
             if bus not in self._position:
                 raise InputError(f"{place} is at bus {bus!r}, which is not among the buses")
@@ -263,6 +284,7 @@ class Case:
     def _connections(self) -> Iterable[tuple[str, Bus]]:
         yield from ((f"generator {unit.name!r}", unit.bus) for unit in self._all_units)
         yield from ((f"LSE {lse.name!r}", lse.bus) for lse in self.lses)
+        yield from ((f"storage {store.name!r}", store.bus) for store in self.storages)
         kinds: dict[str, tuple[Line | DcLine, ...]] = {"line": self.lines, "DC line": self.dc_lines}
         for kind, lines in kinds.items():
             for number, line in enumerate(lines, start=1):

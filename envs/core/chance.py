@@ -30,6 +30,9 @@ class Chance(NamedTuple):
     def runs(self) -> int:
         return len(self.seeds)
 
+    def later(self, steps: int) -> "Chance":
+        return self._replace(step=self.step + steps)
+
     def uniform(self, stream: int, count: int) -> Floats:
         """A (runs, count) array, uniform strictly between 0 and 1."""
         return _uniform(self.seeds, self.episode, self.step, stream, count)

@@ -28,6 +28,8 @@ Policy = Callable[
 ]  # a player's index and its (runs, n) observations -> its actions
 State = TypeVar("State", bound=tuple[Any, ...])  # see `states.py`
 
+OPTIMAL = "optimal"  # the script that scores are set against
+
 _RUNS_AT_ONCE = 256  # bounds the memory of counterfactuals
 
 
@@ -59,7 +61,10 @@ class Tour(Protocol):
         """The few numbers to keep of the first run after each step."""
 
     def pictures(self, played: Info, truthful: Info) -> Mapping[str, Callable[["Figure"], None]]:
-        """By caption, how to draw the notes of all steps: of the trained agents, and of truthful play."""
+        """By caption, how to draw the notes of all steps: of the trained agents, and of truthful play.
+
+        If the game `foresees`, `played` also holds the notes of optimal play, as "optimal <key>".
+        """
 
 
 class Game(ABC, Generic[State]):
@@ -94,6 +99,9 @@ class Game(ABC, Generic[State]):
     # always earn the same, whatever the state and the luck.
     inert: frozenset[int] = frozenset()
     repeats: bool = False
+    # Whether the script "optimal" is played by `foresee`; and why its plans may not be the best, if so.
+    foresees: ClassVar[bool] = False
+    why_inexact: str | None = None
     # For tabular learners: observation index -> bin edges. With none, the game has one state.
     state_bins: Mapping[int, Sequence[float]] = {}
 
@@ -116,8 +124,16 @@ class Game(ABC, Generic[State]):
         """Does not game the market."""
 
     def policies(self) -> dict[str, Policy]:
-        """Scripted players, by the name under which they play as agents and opponents."""
-        return {name: getattr(self, method_of(name)) for name in self.scripts}
+        """Scripted players that need only an observation, by their names as agents and opponents."""
+        names = (name for name in self.scripts if not (self.foresees and name == OPTIMAL))
+        return {name: getattr(self, method_of(name)) for name in names}
+
+    def foresee(self, state: State, actions: Actions, chance: Chance, player: int) -> Actions:
+        """The (steps, runs, ...) actions that earn `player` most, knowing the state and all luck to come.
+
+        `chance` is that of the first step. The others keep their (steps, runs, players, ...) `actions`.
+        """
+        raise InputError(f"{self.name} cannot be played with foresight")
 
     def start_on(self, state: State, dates: Sequence[Date]) -> State:
         """A state fresh from `reset`, moved to one date for each run."""
@@ -141,6 +157,10 @@ class Game(ABC, Generic[State]):
         image = axes.imshow(self.observe(state)[0], vmin=-1, vmax=1, cmap="PuOr_r", aspect="auto")
         axes.set(xlabel="Observation index", ylabel="Player")
         figure.colorbar(image, label="Observation, normalised")
+
+    def draw_beside(self, state: State, optimal: State, figure: "Figure") -> None:
+        """For a game that `foresees`: `draw`, given also the state that optimal play would have reached."""
+        self.draw(state, figure)
 
     def payoffs(
         self, state: State, actions: Actions, chance: Chance, player: int, candidates: Actions

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...base.arrays import Flags
 from ...base.validation import InputError, check_known
-from .game import Actions, Game, Observations
+from .game import OPTIMAL, Actions, Game, Observations
 from .simulation import Seed, Simulation, Step
 
 
@@ -17,7 +17,8 @@ class Match:
     """`seated` maps a player's index to anything with the batched `act` of `gridbid.agents.Agent`.
 
     Those whose `learning` is true also get `learn` after each step. Those whose `wants_payoffs` is true
-    as well get `consider`, with the reward that each of their actions would have earned.
+    as well get `consider`, with the reward that each of their actions would have earned. Those whose
+    `foresees` is true follow `Simulation.optimal`.
     """
 
     def __init__(self, simulation: Simulation, seated: Mapping[int, Any]) -> None:
@@ -42,7 +43,7 @@ class Match:
 
     def part(self, chosen: Flags) -> "Match":
         """A new match, which carries on with the chosen runs."""
-        if not all(isinstance(agent, _Script) for agent in self.seated.values()):
+        if not all(isinstance(agent, _Script | Foresight) for agent in self.seated.values()):
             raise InputError(
                 "an agent among the opponents plays all runs in step, so reset_mask must choose all or none; "
                 'give opponents as scripts or functions, or use vectorization_mode="sync"'
@@ -58,7 +59,7 @@ class Match:
         # The caller's come first: a bad one must not cost the seated agents a random draw.
         chosen = {seat: check.of_one(seat, (open_actions or {}).get(seat), runs) for seat in self.open_seats}
         for seat, agent in self.seated.items():
-            chosen[seat] = check.shaped(seat, agent.act(self.observation[:, seat]), runs)
+            chosen[seat] = check.shaped(seat, action_of(agent, seat, self.observation, simulation), runs)
         return check(np.stack([chosen[seat] for seat in range(len(chosen))], axis=1), simulation.runs)
 
     def step(self, open_actions: Mapping[int, Any] | None = None) -> Step:
@@ -78,6 +79,19 @@ class Match:
             )
         self.observation = step.observation
         return step
+
+
+def action_of(agent: Any, seat: int, observation: Observations, simulation: Simulation | None) -> Any:
+    """What a seated agent does next, given everyone's observations."""
+    if simulation and getattr(agent, "foresees", False):
+        return simulation.optimal(seat)[simulation.cycle]
+    return agent.act(observation[:, seat])
+
+
+class Foresight:
+    """Takes a seat for the script "optimal" of a game that `foresees`."""
+
+    foresees = True
 
 
 @dataclass(frozen=True)
@@ -104,8 +118,8 @@ def _opponent(game: Game[Any], seat: int, opponent: Any) -> Any:
         return opponent
     if opponent is None or isinstance(opponent, str):
         name, policies = opponent or "truthful", game.policies()
-        check_known("opponent", [name], policies)
-        return _Script(partial(policies[name], seat))
+        check_known("opponent", [name], [*policies, *[OPTIMAL] * game.foresees])
+        return _Script(partial(policies[name], seat)) if name in policies else Foresight()
     return _Script(partial(_act_in_each_run, opponent))
 
 

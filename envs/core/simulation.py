@@ -1,6 +1,7 @@
 """A batch of runs of one game: the state, the clock and the seeds that every view shares."""
 
 import copy
+import itertools
 import secrets
 import warnings
 from collections.abc import Mapping, Sequence
@@ -16,6 +17,7 @@ from ...base.threads import checked_threads, in_parts
 from ...base.validation import InputError, unknown
 from .actions import ActionChecker
 from .chance import Chance, Seeds
+from .foresight import Beginning
 from .game import Actions, Game, Info, Observations
 from .states import mapped
 
@@ -42,6 +44,7 @@ class Simulation:
     """`runs` runs of a game with every seat open. Each view has one, as `env.simulation`."""
 
     _shares_seeds = False  # with the simulation that it was copied from
+    _dates: Sequence[Any] = ()  # on which this episode was asked to begin
 
     def __init__(
         self, game: Game[Any], runs: int = 1, max_cycles: int | None = None, threads: int = 1
@@ -55,6 +58,7 @@ class Simulation:
         self.episode = self.cycle = 0
         self.over = True
         self.reward = np.zeros((runs, len(game.players)))
+        self._plans: dict[tuple[int, int, int], Actions] = {}
 
     def reset(self, seed: Seed = None, options: Mapping[str, Any] | None = None) -> Observations:
         """Begin an episode. Run `i` gets `seed + i`, or `seed[i]`; without a seed, its next episode.
@@ -78,6 +82,8 @@ class Simulation:
         part = copy.copy(self)
         part.state, part.seeds = mapped(itemgetter(chosen), self.state), self.seeds[chosen]
         part.runs, part.reward, part._shares_seeds = len(part.seeds), self.reward[chosen], self._shares_seeds
+        part._dates = list(itertools.compress(self._dates, chosen))
+        part._plans = {key: plan[:, chosen] for key, plan in self._plans.items()}
         return part
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -87,12 +93,32 @@ class Simulation:
         seeds, episode = self.seeds, self.episode + 1
         if seed is not None or seeds is None:
             seeds, episode = seeds_of(secrets.randbits(62) if seed is None else seed, self.runs), 0
-        state = self.game.reset(Chance(seeds, episode, 0))
-        if dates := dates_of(options, self.runs):
-            state = self.game.start_on(state, dates)
-        self.state, self.seeds, self.episode = state, seeds, episode
+        dates = dates_of(options, self.runs)
+        self.state = self._first_state(Chance(seeds, episode, 0), dates)
+        self.seeds, self.episode, self._dates, self._plans = seeds, episode, dates, {}
         self.cycle, self.over, self.reward = 0, False, np.zeros_like(self.reward)
         return self.observe()
+
+    def _first_state(self, chance: Chance, dates: Sequence[Any]) -> Any:
+        state = self.game.reset(chance)
+        return self.game.start_on(state, dates) if dates else state
+
+    def beginning(self) -> Beginning:
+        """Where this episode began, from which it can be played again on the same luck."""
+        if self.seeds is None:
+            raise ResetNeeded("call reset() first")
+        chance = Chance(self.seeds, self.episode, 0)
+        return Beginning(self.game, self._first_state(chance, self._dates), chance._replace(step=1))
+
+    def optimal(self, player: str | int) -> Actions:
+        """A player's (steps, runs, ...) plan for this whole episode, with foresight among truthful rivals.
+
+        It is made from the episode's beginning, so a run that is resumed has the same one.
+        """
+        seat = self.game.seat(player)
+        if (key := (seat, self.episode, self.max_cycles)) not in self._plans:
+            self._plans[key] = self.beginning().plan(seat, self.max_cycles)
+        return self._plans[key]
 
     def observe(self) -> Observations:
         if self.state is None:

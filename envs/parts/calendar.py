@@ -153,6 +153,19 @@ class Calendar:
             return self._available[None] if self.derated else None
         return self._on(self._megawatts(actual), day)
 
+    def in_hour(self, day: Day, hour: int, chance: Chance) -> tuple[Floats, Floats]:
+        """The actual `load` and the MW `available` in one hour, each with a run axis alone."""
+        days = self.days[day.position]
+        factor = day.level if self._shape is None else day.level * self._shape[days % len(self._shape), hour]
+        load = self._base[hour % len(self._base)] * factor[:, None]
+        if self._loads:
+            own = self._loads.actual
+            load[:, self._loads.positions] = own[days % len(own), hour] * day.level[:, None]
+        if error := self.options.forecast_error:
+            load *= np.maximum(1 + error * chance.normal(_ERROR_STREAM, 1), 0)
+        table = self._megawatts(True) if self._shares else self._available[None]
+        return load, table[days % len(table), hour % table.shape[1]]
+
     def mean_available(self) -> Floats | None:
         """Like `available`, as a mean over all days."""
         if self._shares is None:
@@ -163,6 +176,11 @@ class Calendar:
         """Whether each generator has anything to sell in any hour."""
         available = self._available if self._shares is None else self._megawatts(False)
         return np.asarray(available.reshape(-1, len(self._capacity)).max(axis=0) > 0)
+
+    def ever_derated(self) -> Flags:
+        """Whether each generator has less than its capacity in any hour, forecast or actual."""
+        tables = [self._megawatts(False), self._megawatts(True)] if self._shares else [self._available[None]]
+        return np.asarray(np.min([each.min(axis=(0, 1)) for each in tables], axis=0) < self._capacity)
 
     def explain(self, key: str, case: Case) -> str | None:
         """What in the days themselves would cause "spill" or "shed" in `case`."""

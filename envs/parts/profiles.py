@@ -19,6 +19,8 @@ from ...market.year import as_date
 from ...tables.options import CHOICES, Conditions, LoadShapeOptions, Name, Names, Use
 from .table_files import check_nothing_chosen, loads_of_frame, read_option
 
+_USES: dict[str, Use] = {"load_shape": "load", "prices": "price"}
+
 
 @record
 class ProfileOptions(LoadShapeOptions):
@@ -79,7 +81,7 @@ class _Table(NamedTuple):
 
 
 def read_profiles(case: Case, options: ProfileOptions) -> Profiles:
-    shape, loads, shares = (_read(name, options) for name in ("load_shape", "loads", "availability"))
+    shape, loads, shares = (read_days(name, options) for name in ("load_shape", "loads", "availability"))
     tables, year = [table for table in (shape, loads, shares) if table], case.year
     if year and (year.availability or not shape):
         tables.append(_Table(f"case {case.name!r}", [], np.empty((year.days, 0)), as_date(year.start)))
@@ -135,7 +137,8 @@ def _members(
     )
 
 
-def _read(option: str, options: ProfileOptions) -> _Table | None:
+def read_days(option: str, options: ProfileOptions) -> _Table | None:
+    """The file, series or array of an option, as whole days."""
     source = getattr(options, option)
     is_file = isinstance(source, str | os.PathLike)
     if not is_file:
@@ -151,12 +154,10 @@ def _read(option: str, options: ProfileOptions) -> _Table | None:
     from ...tables.series import hourly_days
 
     # The columns of the other files are named after members of the case, whatever those names suggest.
-    use: Use | None = "load" if option == "load_shape" else None
-    frame = (
-        read_option(options, option, use).frame
-        if is_file
-        else loads_of_frame(pd.DataFrame(source), options.load_columns)
-    )
+    use = _USES.get(option)
+    frame = read_option(options, option, use).frame if is_file else pd.DataFrame(source)
+    if use == "load" and not is_file:
+        frame = loads_of_frame(frame, options.load_columns)
     place, names = os.fspath(source) if is_file else option, list(frame.columns)
     if (
         isinstance(frame.index, pd.TimedeltaIndex)

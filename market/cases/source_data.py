@@ -15,6 +15,7 @@ from ...base.inputs import Digests, note_again, recording
 from ...base.validation import InputError, listed
 from ..case import Bus, Case, DcLine, Line, Lse
 from ..year import Year
+from .source_storages import read_storages
 from .source_tables import Hourly, SourceTable, as_id, read_hourly
 from .source_units import read_units
 
@@ -47,7 +48,8 @@ def _series_files(folder: Path) -> set[Path]:
 @lru_cache(maxsize=2)
 def _read_once(folder: Path, name: str | None, stamps: object) -> tuple[Case, list[str], Digests]:
     with recording() as read:
-        return *_read(folder, name), {(folder / "dc_branch.csv").as_posix(): "absent"} | read
+        optional = {(folder / file).as_posix(): "absent" for file in ("dc_branch.csv", "storage.csv")}
+        return *_read(folder, name), optional | read
 
 
 def _read(folder: Path, name: str | None) -> tuple[Case, list[str]]:
@@ -58,7 +60,9 @@ def _read(folder: Path, name: str | None) -> tuple[Case, list[str]]:
     start = _common_start(folder, forecast | actual)
     output, real_output = _of("generator", forecast), _of("generator", actual)
     area_of = dict(zip(ids, areas, strict=True))
-    units, left_out = read_units(folder / "gen.csv", area_of, output, real_output)
+    plant = SourceTable(folder / "gen.csv", "GEN UID")
+    units, left_out = read_units(plant, area_of, output, real_output)
+    storages, unsized = read_storages(plant)
     lses, load, real_load = _loads(buses, ids, areas, _of("area", forecast), _of("area", actual))
 
     def shares(megawatts: Series) -> Series:
@@ -86,12 +90,13 @@ def _read(folder: Path, name: str | None) -> tuple[Case, list[str]]:
             dc_lines=dc_lines,
             may_stop=True,
             year=year,
+            storages=storages,
         )
     if not (folder / "dc_branch.csv").exists():
         notes.append("there is no dc_branch.csv, so the case has no DC lines")
     if not actual:
         notes.append("timeseries_pointers.csv names no REAL_TIME series, so the forecasts stand for actuals")
-    return replace(case.on(start), year=year), notes + left_out
+    return replace(case.on(start), year=year), notes + left_out + unsized
 
 
 def _pointers(folder: Path) -> tuple[dict[tuple[str, str], dict[Path, list[str]]], list[str]]:

@@ -7,7 +7,6 @@ units. Units with a series and no fuel cost may be curtailed, and are a fringe.
 import itertools
 import math
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,7 @@ from ..case import Bus, Generator
 from .matpower_costs import piecewise_fields
 from .source_tables import SourceTable, as_id
 
-_LEFT_OUT = {"CSP": "concentrating solar", "SYNC_COND": "synchronous condensers", "STORAGE": "storage"}
+_LEFT_OUT = {"CSP": "concentrating solar", "SYNC_COND": "synchronous condensers"}
 _NEEDS_SERIES = {"WIND", "PV", "RTPV", "HYDRO", "ROR"}
 _BASE_LOAD = {"coal", "nuclear"}
 _FUEL_NAMES = {"NG": "Gas"}
@@ -35,10 +34,13 @@ _OPTIONAL = ("VOM", "Non Fuel Start Cost $", "Non Fuel Shutdown Cost $")
 
 
 def read_units(
-    path: Path, area_of: Mapping[Bus, Bus], forecast: Mapping[str, Floats], actual: Mapping[str, Floats]
+    table: SourceTable,
+    area_of: Mapping[Bus, Bus],
+    forecast: Mapping[str, Floats],
+    actual: Mapping[str, Floats],
 ) -> tuple[tuple[Generator, ...], list[str]]:
     """Thermal units and then those with a series in MW; and notes on what is left out."""
-    table, pointers = SourceTable(path, "GEN UID"), path.with_name("timeseries_pointers.csv")
+    path, pointers = table.path, table.path.with_name("timeseries_pointers.csv")
     names, buses, kinds, fuels = (table.text(each) for each in ("GEN UID", "Bus ID", "Unit Type", "Fuel"))
     if strays := (forecast.keys() | actual.keys()) - set(names):
         raise InputError(f"{pointers}: {min(strays)!r} has a series, but no row in {path.name}")
@@ -46,6 +48,8 @@ def read_units(
     shares, rates = _heat_rate_columns(table)
     units, left_out = [], {}
     for k, (name, kind) in enumerate(zip(names, map(str.upper, kinds), strict=True)):
+        if kind == "STORAGE":
+            continue
         if kind in _LEFT_OUT:
             left_out[name] = _LEFT_OUT[kind]
             continue

@@ -8,7 +8,7 @@ from ...base.errors import located
 from ...base.text import FilePath
 from ...base.toml import read_toml
 from ...base.validation import InputError, check_known
-from ..case import Case, DcLine, Generator, Line, Lse
+from ..case import Case, DcLine, Generator, Line, Lse, Storage
 
 CASE_FORMAT = 1
 
@@ -18,6 +18,7 @@ _TABLES = {
     "lses": Lse,
     "lines": Line,
     "dc_lines": DcLine,
+    "storages": Storage,
 }
 _TEXT_KEYS = {"name", "alias", "firm", "fuel", "bus", "buses", "bus_names", "zones", "from_bus", "to_bus"}
 _FLAG_KEYS = {"fringe", "may_stop", "peak_only", "angle_limits"}
@@ -28,11 +29,11 @@ def read_toml_case(path: FilePath) -> Case:
     with located(path):
         for table, kind in _TABLES.items():
             if table in fields:
-                fields[table] = _records(table, kind, fields[table])
+                fields[table] = records_of(table, kind, fields[table])
         return _record(Case, {"name": Path(path).stem, **fields})
 
 
-def _records(table: str, kind: type, entries: object) -> list[Any]:
+def records_of(table: str, kind: type, entries: object) -> list[Any]:
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise InputError(f"{table} should be a list of tables; begin each entry with [[{table}]]")
     records = []

@@ -17,6 +17,7 @@ from ..running.runs import Run
 HEADLINE = {
     "regret": "regret",
     "profit": "profit",
+    "share": "share of foresight",
     "beats_published": "beats published",
     "beats_tuned": "beats tuned",
     "seconds": "seconds a seed",

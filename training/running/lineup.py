@@ -10,8 +10,10 @@ from functools import partial
 from typing import Any
 
 from ...agents import Agent, FictitiousPlay, OriginalRothErev, QLearning, Random, RothErev, Scripted, Seat
+from ...agents.scripted import Foreseeing
 from ...base.validation import InputError, check_known, explain
 from ...envs import Game
+from ...envs.core.game import OPTIMAL
 
 AGENTS: dict[str, type[Agent]] = {
     "roth-erev": RothErev,
@@ -63,8 +65,10 @@ def make_agent(
     if agent_class(name) is not None:
         return make_learner(name, Seat.in_game(game, seat), seeds, settings or {})
     policies = game.policies()
-    check_known("agent", [name], [*AGENTS, *DEEP_AGENTS, *policies])
+    check_known("agent", [name], [*AGENTS, *DEEP_AGENTS, *policies, *[OPTIMAL] * game.foresees])
     check_known(f"{name} setting", settings or {}, [])
+    if name not in policies:
+        return Foreseeing(Seat.in_game(game, seat), tuple(seeds))
     return Scripted(Seat.in_game(game, seat), tuple(seeds), policy=partial(policies[name], seat))
 
 

@@ -11,6 +11,7 @@ from ...envs import Game, Simulation
 from ...envs.core.game import Info
 from ..scoring import JointPolicy
 from ..scoring.ground_truth import action_grid, find_equilibrium, scripted
+from ..scoring.policies import actions_of, optimal_play
 from .settings import RunSettings
 
 TRUTHFUL, EQUILIBRIUM, OPTIMAL = "Truthful play", "Equilibrium", "Optimal play"
@@ -26,7 +27,7 @@ def references(settings: RunSettings, game: Game[Any], steps: Ints) -> Reference
     policies: dict[str, JointPolicy] = {TRUTHFUL: partial(scripted, game, "truthful")}
     if "optimal" in game.scripts:
         if len(game.players) == 1:
-            policies[OPTIMAL] = partial(scripted, game, "optimal")
+            policies[OPTIMAL] = optimal_play(game)
     elif not game.discount and _worth_a_search(settings, game):
         profile = find_equilibrium(game)
         if profile is not None:
@@ -48,7 +49,7 @@ def _curves(settings: RunSettings, game: Game[Any], policy: JointPolicy, rounds:
     simulation, played = Simulation(game, len(seeds), episode), []
     observation = simulation.reset(seeds)
     for _ in range(min(episode, _MOST_STEPS if game.discount else _LEVEL_STEPS)):
-        observation, reward, _, _, info = simulation.step(policy(observation))
+        observation, reward, _, _, info = simulation.step(actions_of(policy, observation, simulation))
         played.append({key: values.mean(axis=0) for key, values in {"reward": reward, **info}.items()})
     paths = {key: np.array([step[key] for step in played]) for key in played[0]}
     if not game.discount or len(played) < episode:

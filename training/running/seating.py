@@ -15,7 +15,8 @@ from ...envs.core.game import Actions, Observations
 from ...envs.core.match import Match
 from ...envs.core.simulation import Simulation, Step
 from ..scoring.ground_truth import action_grid
-from ..scoring.scorer import TRAINING, JointPolicy, derived_seeds
+from ..scoring.policies import JointPolicy, Seated
+from ..scoring.scorer import TRAINING, derived_seeds
 from .lineup import agent_class, make_agent, make_learner, setting_names
 from .settings import RunSettings, pools_runs
 
@@ -55,8 +56,7 @@ class Seating(Match):
         }
 
     def _joint(self, agents: dict[str, Agent]) -> JointPolicy:
-        seated = self._seated(agents)
-        return lambda seen: np.stack([agent.act(seen[:, seat]) for seat, agent in seated.items()], axis=1)
+        return Seated(list(self._seated(agents).values()))
 
 
 class SharedSeating(Seating):

@@ -9,6 +9,7 @@ from ...envs import Game, Simulation
 from ...envs.core.game import Info, Tour
 from ..scoring import SCORING, JointPolicy, derived_seeds
 from ..scoring.ground_truth import scripted
+from ..scoring.policies import actions_of, optimal_play
 from .seating import Seating
 
 
@@ -24,13 +25,18 @@ def take_tour(seating: Seating, seed: int) -> Toured | None:
         return None
     with seating.not_learning():
         policies = seating.frozen([0], seeds), partial(scripted, game, "truthful")
-        return Toured(*(_notes(game, tour, policy, seeds) for policy in policies))
+        played, truthful = (_notes(game, tour, policy, seeds) for policy in policies)
+    if game.foresees:
+        played |= {
+            f"optimal {key}": each for key, each in _notes(game, tour, optimal_play(game), seeds).items()
+        }
+    return Toured(played, truthful)
 
 
 def _notes(game: Game[Any], tour: Tour, policy: JointPolicy, seeds: list[int]) -> Info:
     simulation, notes = Simulation(game, 1, tour.steps), []
     observation = simulation.reset(seeds, tour.options)
     for _ in range(tour.steps):
-        observation = simulation.step(policy(observation)).observation
+        observation = simulation.step(actions_of(policy, observation, simulation)).observation
         notes.append(tour.note(simulation.state))
     return {key: np.array([note[key] for note in notes]) for key in notes[0]}

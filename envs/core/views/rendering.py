@@ -6,6 +6,7 @@ import numpy as np
 
 from ....base.streams import printable
 from ....base.validation import check_known
+from ..foresight import MOST_FORESEEN
 from ..simulation import Simulation
 
 RENDER_MODES = ["ansi", "human", "rgb_array"]
@@ -44,6 +45,13 @@ def _text(simulation: Simulation) -> str:
     )
 
 
+def _optimal_state(simulation: Simulation) -> Any:
+    """Where the first run would be by now, if everyone had followed the script "optimal"."""
+    first = simulation if simulation.runs == 1 else simulation.part(np.arange(simulation.runs) == 0)
+    plans = [first.optimal(seat)[: first.cycle] for seat in range(len(first.game.players))]
+    return first.beginning().replay(np.stack(plans, axis=2))[0]
+
+
 def _picture(simulation: Simulation) -> Any:
     from matplotlib import rc_context
     from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -51,7 +59,10 @@ def _picture(simulation: Simulation) -> Any:
 
     with rc_context({"text.parse_math": False}):
         figure = Figure(figsize=(9.6, 4.8), dpi=100, layout="constrained")
-        simulation.game.draw(simulation.state, figure)
+        if simulation.game.foresees and simulation.max_cycles <= MOST_FORESEEN:
+            simulation.game.draw_beside(simulation.state, _optimal_state(simulation), figure)
+        else:
+            simulation.game.draw(simulation.state, figure)
         figure.suptitle(_title(simulation))
         canvas = FigureCanvasAgg(figure)
         canvas.draw()

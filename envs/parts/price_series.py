@@ -1,0 +1,97 @@
+"""A user's prices, which no battery moves."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...base.arrays import Floats, sum_into
+from ...base.text import FilePath
+from ...base.validation import InputError, checked_as, record
+from ...market import Case, Generator
+from ...market.orders import LARGEST
+from ...market.storage.stores import StoreOrders, Stores
+from ...tables.options import Conditions, Name, Names
+from ..core.chance import Chance
+from ..core.game import Actions
+from .batteries import BatteryOptions, PriceScale, with_storages
+from .calendar import Calendar, CalendarOptions, Day
+from .hourly_units import LastHour
+from .profiles import read_days
+from .venue import Cleared, Hour
+
+_PEAK = 50.0  # MW, which makes the default battery one of 1 MW
+
+
+@record
+class PriceOptions(CalendarOptions, BatteryOptions):
+    """A series of prices in place of a grid.
+
+    Args:
+        prices: A file, a dated pandas series or an hourly array of whole days. Batteries then take these
+            prices, and no grid is cleared.
+        prices_known: Whether those prices are known a day ahead. If not, the forecast of an hour is its
+            price on the day before.
+        prices_columns: The column of `prices` to use. By default, the one that can be the price.
+        prices_by: The column that names its series, if it is a long table.
+        prices_where: The rows of it to keep, as "COLUMN=VALUE".
+        prices_sheet: Its sheet or sheets.
+    """
+
+    prices: Annotated[FilePath | ArrayLike, checked_as(Any)] | None = None
+    prices_known: bool = False
+    prices_columns: Names = None
+    prices_by: Name | None = None
+    prices_where: Conditions = None
+    prices_sheet: Names = None
+
+
+class PriceSeries:
+    """A `Venue`. Of `case`, it takes the batteries alone."""
+
+    def __init__(self, case: Case, options: PriceOptions) -> None:
+        table = read_days("prices", options)
+        assert table
+        if len(table.names) > 1:
+            raise InputError(
+                f"{table.place} has {len(table.names):,} series of prices, and batteries take one; "
+                f"choose it with prices_columns or prices_where, such as {table.names[0]!r}"
+            )
+        prices = self._prices = table.values[..., 0]
+        if np.abs(prices).max() > LARGEST:
+            raise InputError(f"{table.place}: prices must be within ±{LARGEST:g}")
+        self.case = with_storages(case, options, case.buses[0], _PEAK)
+        self.scale = PriceScale.of(prices, prices.min() - 1, prices.max() + 1)
+        first = np.full_like(prices[:1], self.scale.centre)
+        self._forecast = prices if options.prices_known else np.concatenate([first, prices[:-1]])
+        self._stores = Stores.of(self.case.storages)
+        owners = [store.firm or k for k, store in enumerate(self.case.storages)]
+        self._owner = np.array([owners.index(each) for each in owners])
+        # The calendar has only to count, split and date the days.
+        nowhere = Case(
+            name=table.place, buses=(1,), generators=(Generator(name="", bus=1, capacity=0, linear=0),)
+        )
+        days = CalendarOptions(
+            load_shape=np.ones_like(prices), split=options.split, test_share=options.test_share
+        )
+        self.calendar = Calendar(nowhere, days)
+        self.calendar.start = table.first_day
+
+    def forecast(self, day: Day) -> Floats:
+        return self._forecast[self.calendar.days[day.position], :, None].repeat(len(self._owner), axis=2)
+
+    def clear(self, hour: Hour, orders: StoreOrders, offers: Actions, chance: Chance) -> Cleared:
+        lmp = self._prices[self.calendar.days[hour.day.position], hour.number]
+        price = lmp[:, None].repeat(len(self._owner), axis=1)
+        wanted = np.where(
+            price < orders.charge_price, -np.inf, np.where(price > orders.discharge_price, np.inf, 0)
+        )
+        output = np.minimum(np.maximum(wanted, orders.least), orders.most)
+        earnings, nothing = self._stores.earnings(output, price), np.zeros((chance.runs, 0))
+        info = {
+            "owner_earnings": sum_into(self._owner, earnings, len(self._owner))[:, self._owner],
+            "mean_lmp": lmp,
+            "welfare": earnings.sum(axis=1),
+            "storage_revenue": (price * output).sum(axis=1),
+        }
+        return Cleared(price, output, earnings, LastHour(nothing > 0, nothing), info)

@@ -1,0 +1,366 @@
+"""Batteries trade in a real-time LMP market, with a known optimum. One step is an hour."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+import numpy as np
+from gymnasium.spaces import Discrete
+
+from ..base.arrays import Floats, Ints
+from ..base.limits import check_fits
+from ..base.validation import InputError, record
+from ..market.imbalance import CONGESTED
+from ..market.ledger import money_labels
+from ..market.year import Date
+from .core.chance import Chance
+from .core.game import Actions, Game, Observations, Player, Tour, Transition, continuous_actions
+from .core.registry import register
+from .core.states import flat_field, mapped
+from .parts.batteries import Batteries, padded
+from .parts.battery_scripts import BatteryScripts, Seen
+from .parts.calendar import Day
+from .parts.cases import CaseOptions, open_case
+from .parts.firms import aliases_of
+from .parts.hourly_grid import GridOptions, HourlyGrid
+from .parts.hourly_units import LastHour
+from .parts.price_series import PriceOptions, PriceSeries
+from .parts.table_files import check_nothing_chosen
+from .parts.venue import Cleared, Hour, Venue
+from .pictures.storage import Shown, StorageTour, describe_hours, draw_hours
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["Options", "env", "parallel_env", "vector_env"]
+
+_DAYS, _RECENT, _REMEMBERED = 7, 3, 48  # of an episode; hours that are observed; hours that are drawn
+_ROWS_AT_ONCE = 1024
+# Places in an observation. Forecasts of the recent hours run on into those of the coming day.
+_SINE, _COSINE, _CHARGE, _OUTPUT, _PRICES = range(5)
+_FORECASTS = _PRICES + _RECENT
+_COMING = _FORECASTS + _RECENT
+_NEEDS_A_GRID = (
+    *("strategic", "commitment", "load_shape", "loads", "availability"),
+    *("load_noise", "forecast_error", "net_load"),
+)
+
+
+@record
+class Options(PriceOptions, GridOptions, CaseOptions):
+    """The options of `real_time_v0`."""
+
+
+class Past(NamedTuple):
+    """By (runs, players, hours), with the latest hour last."""
+
+    price: Floats
+    charge: Floats  # at the end of each hour, as a share of the store; 0 for a firm
+    output: Floats  # of the latest hour alone, as a share of power
+
+
+class State(NamedTuple):
+    hours: Ints  # played so far
+    today: Day
+    tomorrow: Day
+    forecast: Floats  # (runs, players, hours): prices for the last hours of yesterday, today and tomorrow
+    stored: Floats  # (runs, batteries) MWh
+    last: LastHour
+    past: Past
+
+    def __getattr__(self, name: str) -> Any:
+        return flat_field(self, name)
+
+
+class RealTime(Game[State]):
+    name = "real_time_v0"
+    options: Options
+    step_name = "hour"
+    reward_label = "Net earnings ($/hour)"
+    player_info: ClassVar = {
+        "energy": "Energy sold, less energy bought (MWh/hour)",
+        "stored": "Energy stored (MWh)",
+        "lmp": "Own LMP ($/MWh)",
+        "markup": "Mark-up (share of offer price)",
+        "owner_earnings": "Net earnings of all that its owner has ($/hour)",
+    }
+    market_info: ClassVar = {
+        "mean_lmp": "Mean LMP ($/MWh)",
+        "welfare": "Welfare, less the value of fixed load ($/hour)",
+        "shed": "Load shed (MWh/hour)",
+        "spill": "Energy spilled (MWh/hour)",
+        "fallbacks": "Hours cleared by HiGHS (share)",
+        **money_labels("hour"),
+        "storage_revenue": "Batteries' revenue, less purchases ($/hour)",
+    }
+    scripts = ("truthful", "threshold", "idle", "optimal")
+    foresees = True
+    discount = 0.98
+
+    def __init__(self, options: Options) -> None:
+        self.options, case = options, open_case(options)
+        _check_together(options)
+        self.grid = HourlyGrid(case, options) if options.prices is None else None
+        self.venue: Venue = self.grid or PriceSeries(case, options)
+        self.case, self.calendar, self.scale = self.venue.case, self.venue.calendar, self.venue.scale
+        self.firms, self.aliases = self.grid and self.grid.firms, aliases_of(self.case)
+        self._offer_width = (self.firms.rule.action_space().shape or (1,))[0] if self.firms else 1
+        batteries = Batteries(self.case, options, self.scale, options.continuous, self._offer_width)
+        self.batteries, self._scripts = (
+            batteries,
+            [BatteryScripts(batteries, k) for k in range(batteries.count)],
+        )
+        self._size = np.append(batteries.stores.power, self.grid.firm_size if self.grid else ())
+        self.players = self._players()
+        self.why_inexact = self._why_inexact()
+        self.horizon = _DAYS * self.calendar.periods
+        self.observation_size = _COMING + (1 + self.calendar.shows_net_load) * self.calendar.periods
+        self.state_bins = {
+            _SINE: (-0.5, 0.0, 0.5),
+            _COSINE: (0.0,),
+            _CHARGE: (0.1, 0.5, 0.9),
+            _FORECASTS - 1: (-0.25, 0.25),
+        }
+
+    def reset(self, chance: Chance) -> State:
+        today = self.calendar.begin(chance)
+        return self._begin(today, self.calendar.after(today, chance.later(-1)))
+
+    def start_on(self, state: State, dates: Sequence[Date]) -> State:
+        today = self.calendar.moved(state.today, dates)
+        return self._begin(
+            today, state.tomorrow._replace(position=(today.position + 1) % len(self.calendar.days))
+        )
+
+    def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
+        cleared, stores, count = (
+            self._clear(state, actions, chance),
+            self.batteries.stores,
+            self.batteries.count,
+        )
+        stored = stores.after(state.stored, cleared.output[:, :count])
+        past = Past(
+            _appended(state.past.price, cleared.price),
+            _appended(state.past.charge, self._for_all(stored / stores.energy)),
+            np.clip(cleared.output / self._size, -1, 1)[..., None],
+        )
+        state = state._replace(hours=state.hours + 1, stored=stored, last=cleared.last, past=past)
+        if state.hours[0] % self.calendar.periods == 0:
+            state = self._next_day(state, chance)
+        info = cleared.info | {
+            "energy": cleared.output,
+            "stored": self._for_all(stored),
+            "lmp": cleared.price,
+        }
+        shapes = dict.fromkeys(self.player_info, cleared.price.shape) | dict.fromkeys(
+            self.market_info, chance.runs
+        )
+        info = {key: info[key] if key in info else np.zeros(shape) for key, shape in shapes.items()}
+        return Transition(state, cleared.earnings, info)
+
+    def observe(self, state: State) -> Observations:
+        calendar, past, periods = self.calendar, state.past, self.calendar.periods
+        hour = int(state.hours[0]) % periods
+        seen = np.empty((*past.price.shape[:2], self.observation_size), np.float32)
+        seen[..., _SINE], seen[..., _COSINE] = (
+            np.sin(2 * np.pi * hour / periods),
+            np.cos(2 * np.pi * hour / periods),
+        )
+        seen[..., _CHARGE], seen[..., _OUTPUT] = past.charge[..., -1], past.output[..., -1]
+        prices = past.price[..., -_RECENT:], state.forecast[..., hour : hour + _RECENT + periods]
+        seen[..., _PRICES : _COMING + periods] = self.scale.scaled(np.concatenate(prices, axis=2))
+        if calendar.shows_net_load:
+            net = (
+                calendar.net_forecast(state.today)[:, hour:],
+                calendar.net_forecast(state.tomorrow)[:, :hour],
+            )
+            seen[..., _COMING + periods :] = np.clip(np.hstack(net) / calendar.peak, -1, 1)[:, None]
+        return seen
+
+    def truthful(self, player: int, observation: Observations) -> Actions:
+        """Does not game the market."""
+        return self._scripted("truthful", player, observation)
+
+    def threshold(self, player: int, observation: Observations) -> Actions:
+        """A battery charges below one price and discharges above another."""
+        return self._scripted("threshold", player, observation)
+
+    def idle(self, player: int, observation: Observations) -> Actions:
+        """A battery does nothing."""
+        return self._scripted("idle", player, observation)
+
+    def foresee(self, state: State, actions: Actions, chance: Chance, player: int) -> Actions:
+        """Clear each hour at each order that the player could make, with all else as `actions` leave it."""
+        if player >= self.batteries.count:
+            offers = self._firm_choices()
+            return offers[self._rewards(state, actions, chance, player, offers, None).argmax(axis=2).T]
+        choices, lattice = self.batteries.choices(player)
+        check_fits(f"a plan of {len(actions):,} hours", 4 * len(actions) * len(lattice.levels))
+        level, choice = lattice.example
+        rewards = self._rewards(state, actions, chance, player, choices[choice], lattice.levels[level])
+        return choices[lattice.solve(rewards, state.stored[:, player])[0].T]
+
+    def explain(self, key: str) -> str | None:
+        if self.grid and self.grid.commitments:
+            return (
+                "the units that were committed on the forecast could not follow the hour; "
+                "raise the case's reserve or quick_start, or set commitment=false"
+            )
+        why_shed = self.firms.rule.why_shed() if self.firms else None
+        return (
+            self.calendar.explain(key, self.case)
+            or why_shed
+            or f"ramps or batteries may bind, or {CONGESTED}"
+        )
+
+    def tour(self) -> Tour | None:
+        return StorageTour([store.name for store in self.case.storages], self.horizon)
+
+    def describe(self, state: State) -> str:
+        return describe_hours(self._shown(state))
+
+    def draw(self, state: State, figure: "Figure") -> None:
+        draw_hours(self._shown(state), figure)
+
+    def draw_beside(self, state: State, optimal: State, figure: "Figure") -> None:
+        draw_hours(self._shown(state)._replace(optimal=self._shown(optimal).charge), figure)
+
+    def _players(self) -> tuple[Player, ...]:
+        batteries, firms, typical = self.batteries, self.firms, abs(self.scale.centre) + self.scale.spread
+        box = continuous_actions(batteries.width) if batteries.continuous else None
+        idle = 0 if box else int(batteries.moving(np.zeros(())))
+        players = [
+            Player(
+                f"storage_{k}",
+                store.name,
+                box or Discrete(len(batteries.grid)),
+                store.power * typical,
+                0,
+                idle,
+            )
+            for k, store in enumerate(self.case.storages)
+        ]
+        if firms:
+            seats = zip(firms.names, firms.labels, firms.most_hourly_earnings().tolist(), strict=True)
+            players += [
+                Player(*who, box or firms.rule.action_space(), max(most, 1.0)) for *who, most in seats
+            ]
+        return tuple(players)
+
+    def _why_inexact(self) -> str | None:
+        grid, by_price = self.grid, self.batteries.by_price
+        reasons = {
+            "a plan keeps the others' actions as they were played": grid and len(self.players) > 1,
+            "a plan takes the ramps from the hours as they were played": grid and grid.ramps_can_bind(),
+            "a plan bids prices only for full power or for none": grid and by_price,
+            "a plan keeps to the steps of the discrete actions": self.options.continuous and not by_price,
+        }
+        return "; ".join(reason for reason, holds in reasons.items() if holds) or None
+
+    def _begin(self, today: Day, tomorrow: Day) -> State:
+        """The hours before an episode are shown at the price that is forecast for its first."""
+        runs, stores = len(today.position), self.batteries.stores
+        days = [self.venue.forecast(day).swapaxes(1, 2) for day in (today, tomorrow)]
+        before = days[0][..., :1].repeat(_REMEMBERED, axis=2)
+        stored = np.tile(stores.initial, (runs, 1))
+        charge = self._for_all(stored / stores.energy)[..., None].repeat(_REMEMBERED, axis=2)
+        nothing = np.zeros((runs, len(self.case.generators) if self.grid else 0))
+        forecast = np.concatenate([before[..., :_RECENT], *days], axis=2)
+        past = Past(before, charge, np.zeros_like(before[..., :1]))
+        return State(
+            np.zeros(runs, np.int64), today, tomorrow, forecast, stored, LastHour(nothing > 0, nothing), past
+        )
+
+    def _next_day(self, state: State, chance: Chance) -> State:
+        following = self.calendar.after(state.tomorrow, chance)
+        days = state.forecast[..., self.calendar.periods :], self.venue.forecast(following).swapaxes(1, 2)
+        return state._replace(today=state.tomorrow, tomorrow=following, forecast=np.concatenate(days, axis=2))
+
+    def _clear(self, state: State, actions: Actions, chance: Chance) -> Cleared:
+        played, count = int(state.hours[0]), self.batteries.count
+        hour = Hour(state.today, played % self.calendar.periods, state.last if played else None)
+        offers = actions[:, count:] if self.discrete else actions[:, count:, : self._offer_width]
+        orders = self.batteries.orders(state.stored, actions[:, :count])
+        return self.venue.clear(hour, orders, np.ascontiguousarray(offers), chance)
+
+    def _rewards(
+        self,
+        state: State,
+        actions: Actions,
+        chance: Chance,
+        player: int,
+        tried: Actions,
+        stored: Floats | None,
+    ) -> Floats:
+        """(runs, hours, tried) rewards of one player, with these MWh `stored` for each action tried."""
+        runs, choices = np.divmod(np.arange(chance.runs * len(tried)), len(tried))
+        check_fits(
+            f"a plan of {len(actions):,} hours for {chance.runs:,} runs", 16 * len(actions) * len(runs)
+        )
+        rewards = np.empty((len(runs), len(actions)))
+        for hour, played in enumerate(actions):
+            luck = chance.later(hour)
+            for start in range(0, len(runs), _ROWS_AT_ONCE):
+                part = slice(start, start + _ROWS_AT_ONCE)
+                copies, trial = mapped(itemgetter(runs[part]), state), played[runs[part]]
+                trial[:, player] = tried[choices[part]]
+                if stored is not None:
+                    copies.stored[:, player] = stored[choices[part]]
+                cleared = self._clear(copies, trial, luck._replace(seeds=luck.seeds[runs[part]]))
+                rewards[part, hour] = cleared.earnings[:, player]
+            state = self.step(state, played, luck).state
+        return rewards.reshape(chance.runs, len(tried), -1).swapaxes(1, 2)
+
+    def _firm_choices(self) -> Actions:
+        """All of a firm's discrete actions, or the continuous ones that make the same offers."""
+        assert self.firms
+        grid = self.firms.rule.grid[:, : self._offer_width]
+        if self.discrete:
+            return np.arange(len(grid))
+        return padded(2 * grid / np.maximum(grid.max(axis=0), 1e-12) - 1, self.batteries.width)
+
+    def _scripted(self, script: str, player: int, observation: Observations) -> Actions:
+        if player >= self.batteries.count:
+            runs = len(observation)
+            return np.zeros(runs, np.int64) if self.discrete else np.full((runs, self.batteries.width), -1.0)
+        prices = self.scale.price(observation[:, _PRICES : _COMING + self.calendar.periods])
+        seen = Seen(observation[:, _CHARGE], prices[:, _RECENT - 1], prices[:, 2 * _RECENT :])
+        return getattr(self._scripts[player], script)(seen)
+
+    def _for_all(self, by_battery: Floats) -> Floats:
+        """With zeros for the firms."""
+        firms = len(self.players) - self.batteries.count
+        return np.hstack([by_battery, np.zeros((len(by_battery), firms))])
+
+    def _shown(self, state: State) -> Shown:
+        played, count = int(state.hours[0]), self.batteries.count
+        kept = min(played, _REMEMBERED - 1)
+        price, charge = (
+            state.past.price[0, :count, _REMEMBERED - kept :],
+            state.past.charge[0, :count, -kept - 1 :],
+        )
+        return Shown([store.name for store in self.case.storages], played - kept, price, charge)
+
+
+def _check_together(options: Options) -> None:
+    if options.thresholds and options.thresholds[0] > options.thresholds[1]:
+        raise InputError(
+            f"thresholds: the price to charge must not exceed that to discharge; got {options.thresholds}"
+        )
+    if options.prices is None:
+        check_nothing_chosen(options, "prices", ("columns", "by", "where", "sheet", "known"))
+        return
+    defaults = {field.name: field.default for field in fields(options)}
+    for name in _NEEDS_A_GRID:
+        if (given := getattr(options, name)) is not defaults[name] and (np.ndim(given) or given):
+            raise InputError(
+                f"{name} needs a grid to clear, and prices takes its place; give only one of them"
+            )
+
+
+def _appended(hours: Floats, latest: Floats) -> Floats:
+    return np.concatenate([hours[..., 1:], latest[..., None]], axis=2)
+
+
+env, parallel_env, vector_env = register(RealTime, Options)

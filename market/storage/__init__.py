@@ -1,0 +1,1 @@
+"""Batteries: what they can do in an hour, and their best plans."""
