@@ -14,7 +14,7 @@ from .validation import InputError
 T = TypeVar("T")
 
 MOST_THREADS = 256
-_LARGEST_PART = 512  # runs; smaller parts even out the threads' loads, and stay in the cache
+_LARGEST_PART = 256  # runs; smaller parts even out the threads' loads, and stay in the cache
 
 
 def checked_threads(threads: Any) -> int:
@@ -36,6 +36,15 @@ def in_parts(work: Callable[[slice], T], runs: int, threads: int) -> T:
 
     list(_pool(threads).map(do, map(slice, edges, edges[1:])))
     return whole[0]
+
+
+def joined(parts: list[T]) -> T:
+    """Results such as those of `work`, end to end."""
+    first: Any = parts[0]
+    if not isinstance(first, tuple):
+        return np.concatenate(parts)  # type: ignore[arg-type,return-value]
+    fields = [joined(list(each)) for each in zip(*parts, strict=True)]
+    return type(first)(*fields) if hasattr(first, "_fields") else tuple(fields)  # type: ignore[return-value]
 
 
 @cache

@@ -4,7 +4,7 @@ import copy
 import secrets
 import warnings
 from collections.abc import Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ import numpy as np
 from gymnasium.error import ResetNeeded
 
 from ...base.arrays import Flags, Floats
-from ...base.threads import checked_threads, in_parts
+from ...base.threads import checked_threads, in_parts, joined
 from ...base.validation import InputError, unknown
 from .actions import ActionChecker
 from .chance import Chance, Seeds
@@ -50,11 +50,16 @@ class Simulation:
         self.runs = checked_count("the number of runs", runs, MOST_RUNS)
         self.max_cycles = game.horizon if max_cycles is None else checked_count("max_cycles", max_cycles)
         self.check = ActionChecker(game.players)
-        self.state: Any = None
+        self._pieces: dict[int, Any] = {}  # of the state, by first run, as the threads left them
         self.seeds: Seeds | None = None
         self.episode = self.cycle = 0
         self.over = True
         self.reward = np.zeros((runs, len(game.players)))
+
+    @cached_property
+    def state(self) -> Any:
+        """None before the first reset. Copying the pieces together is slow, so it waits until someone asks."""
+        return joined([self._pieces[first] for first in sorted(self._pieces)]) if self._pieces else None
 
     def reset(self, seed: Seed = None, options: Mapping[str, Any] | None = None) -> Observations:
         """Begin an episode. Run `i` gets `seed + i`, or `seed[i]`; without a seed, its next episode.
@@ -113,18 +118,24 @@ class Simulation:
             self.state, self.reward, info = game.step(self.state, actions, chance)
             observation = game.observe(self.state)
         else:
-            played = in_parts(partial(self._step_part, actions, chance), self.runs, self.threads)
-            (self.state, self.reward, info), observation = played
+            pieces: dict[int, Any] = {}
+            work = partial(self._step_part, actions, chance, pieces)
+            self.reward, info, observation = in_parts(work, self.runs, self.threads)
+            self._pieces = pieces
+            vars(self).pop("state", None)
         self.cycle += 1
         terminated = game.terminates and self.cycle >= game.horizon
         truncated = not terminated and self.cycle >= self.max_cycles
         self.over = terminated or truncated
         return Step(observation, self.reward, terminated, truncated, info)
 
-    def _step_part(self, actions: Actions, chance: Chance, rows: slice) -> tuple[Any, Observations]:
-        own = chance._replace(seeds=chance.seeds[rows])
-        state, reward, info = self.game.step(mapped(itemgetter(rows), self.state), actions[rows], own)
-        return (state, reward, info), self.game.observe(state)
+    def _step_part(
+        self, actions: Actions, chance: Chance, pieces: dict[int, Any], rows: slice
+    ) -> tuple[Floats, Info, Observations]:
+        before = mapped(itemgetter(rows), self.state) if "state" in vars(self) else self._pieces[rows.start]
+        state, reward, info = self.game.step(before, actions[rows], chance._replace(seeds=chance.seeds[rows]))
+        pieces[rows.start] = state
+        return reward, info, self.game.observe(state)
 
     def payoffs(self, actions: Any, player: str | int, candidates: Any = None) -> Floats:
         """The (runs, candidates) rewards of one player in the coming step, if the others keep `actions`.
