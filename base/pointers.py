@@ -69,6 +69,7 @@ def _lay_out(fields: Any, words: list[Any]) -> _PinnedType:
     start, members = len(words), []
     for name, value in zip(fields._fields, fields, strict=True):
         word = len(words) - start
+        kind: Any
         if isinstance(value, tuple):
             kind = _lay_out(value, words)
         elif isinstance(value, np.ndarray):
@@ -97,7 +98,7 @@ def _unbox(kind: Any, pinned: Any, unboxing: Any) -> Any:
 class _Fields(AttributeTemplate):
     key = _PinnedType
 
-    def generic_resolve(self, kind: _PinnedType, name: str) -> Any:
+    def generic_resolve(self, kind: _PinnedType, name: str) -> Any:  # type: ignore[override]
         return kind.member(name)[0]
 
 

@@ -6,7 +6,7 @@ Every hour that does not fall back has passed the KKT check.
 
 import numpy as np
 
-from gridbid.market import Bids, Case, Generator, Line, Lse, Offers, clear
+from gridbid.market import Bids, Case, Generator, Line, Lse, Offers, Reserves, clear
 
 GRIDS, RUNS, HOURS = 1050, 40, 24
 
@@ -36,7 +36,7 @@ def grid(rng: np.random.Generator) -> Case:
     )
 
 
-def main() -> None:
+def main(with_reserves: bool) -> None:
     fallbacks = short = surplus = 0
     for seed in range(GRIDS):
         rng = np.random.default_rng(seed)
@@ -50,13 +50,16 @@ def main() -> None:
         )
         limit = rng.choice([0, 0, 30], hourly) * (seed % 5 < 2)
         load = rng.choice([0, 0, 10, 20, 50, 50, 100, -10], hourly)
-        day = clear(
-            case, offers, Bids(load, rng.choice([10, 20, 40], daily), rng.choice(slopes, shape), limit)
-        )
+        bids = Bids(load, rng.choice([10, 20, 40], daily), rng.choice(slopes, shape), limit)
+        wanted = rng.choice([0, 20, 50, 200], hourly[:2])
+        reserves = Reserves(wanted, rng.choice([0, 20, 50, 200], shape), rng.choice([0, 0, 10], shape))
+        day = clear(case, offers, bids, reserves=reserves if with_reserves else None)
         fallbacks += day.fallbacks
         short, surplus = short + day.shed.any(axis=-1).sum(), surplus + day.spill.any(axis=-1).sum()
     print(f"{fallbacks} of {GRIDS * RUNS * HOURS:,} hours fell back; {short:,} shed, {surplus:,} spilled")
 
 
 if __name__ == "__main__":
-    main()
+    main(with_reserves=False)
+    print("With reserves:")
+    main(with_reserves=True)

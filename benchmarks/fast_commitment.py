@@ -1,4 +1,4 @@
-"""`commit(method="fast")` beside the MILP, on 12 days of RTS-GMLC with a 3% reserve. Needs the `rts` extra."""
+"""`commit(method="fast")` beside the MILP, on 12 days of RTS-GMLC with a 3% reserve (extra `rts`)."""
 
 import math
 import time
@@ -34,7 +34,8 @@ def compare(title: str, case: Case) -> None:
         )
     own, peer, dearer, gap = np.transpose(rows)
     print(
-        f"  mean: {own.mean() * 1e3:.0f} ms against {peer.mean():.1f} s, {peer.sum() / own.sum():.0f} times faster "
+        f"  mean: {own.mean() * 1e3:.0f} ms against {peer.mean():.1f} s, "
+        f"{peer.sum() / own.sum():.0f} times faster "
         f"(least {(peer / own).min():.0f}); dearer by {dearer.mean():.2%}, at most {dearer.max():.2%}; "
         f"proven gap {gap.mean():.1%}, at most {gap.max():.1%}"
     )

@@ -1,12 +1,53 @@
 """`gridbid clear`"""
 
 import warnings
-from typing import Annotated, Literal
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Parameter
 
+from ..base.errors import InputError
 from .case_flags import CaseArgument, CaseFlags
 from .flags import AsJson
+
+if TYPE_CHECKING:
+    from ..market import Clearing, Reserves
+
+_RESERVE_FIELDS = ("reserve", "reserve_price", "reserve_shortfall")
+
+
+@Parameter(name="*", group="Reserves")
+@dataclass(frozen=True, kw_only=True)
+class ReserveFlags:
+    reserve: Annotated[float | None, Parameter(help="MW of reserve to clear together with energy.")] = None
+    reserve_limit: Annotated[
+        str | None,
+        Parameter(help="The most MW that a unit holds: one number, or one for each unit, as in 0,160,190."),
+    ] = None
+    reserve_price: Annotated[
+        str | None, Parameter(help="What a unit asks for a MW, given in the same way. By default nothing.")
+    ] = None
+    shortage_price: Annotated[
+        float | None,
+        Parameter(help="What a missing MW of reserve costs. By default a tenth of the value of lost load."),
+    ] = None
+
+    def reserves(self) -> "Reserves | None":
+        from ..market import Reserves
+
+        if self.reserve is None:
+            if self != ReserveFlags():
+                raise InputError("the limits and prices of reserve need a requirement: add --reserve MW")
+            return None
+        limit, price = _listed("limit", self.reserve_limit), _listed("price", self.reserve_price)
+        return Reserves(self.reserve, limit, price or 0.0, self.shortage_price)
+
+
+def _listed(name: str, text: str | None) -> list[float] | None:
+    try:
+        return None if text is None else [float(each) for each in text.strip("[]").split(",")]
+    except ValueError:
+        raise InputError(f"--reserve-{name} must be numbers with commas between them, got {text!r}") from None
 
 
 def clear(
@@ -17,6 +58,7 @@ def clear(
     may_stop: Annotated[bool | None, Parameter(negative="--no-may-stop")] = None,
     as_json: AsJson = False,
     flags: CaseFlags | None = None,
+    reserve_flags: ReserveFlags | None = None,
 ) -> None:
     """Clear a case with truthful offers.
 
@@ -29,33 +71,40 @@ def clear(
     """
     from .. import market
     from ..market.imbalance import imbalance_warnings
-    from .terminal import print_json, print_table
+    from .terminal import print_json
 
     grid, title = (flags or CaseFlags()).open(case, may_stop)
-    day = market.clear(grid, solver=solver)
+    day = market.clear(grid, solver=solver, reserves=(reserve_flags or ReserveFlags()).reserves())
     for warning in imbalance_warnings(day):
         warnings.warn(warning, stacklevel=1)
     if as_json:
-        fields = ("lmp", "dispatch", "flow", "cost", "shed", "spill")
+        fields = ("lmp", "dispatch", "flow", "cost", "shed", "spill", *(_RESERVE_FIELDS if day.held else ()))
         print_json({"buses": grid.buses} | {name: getattr(day, name).tolist() for name in fields})
-        return
-    lmp, hours = day.lmp, len(day.lmp)
+    else:
+        _print_day(day, title)
+
+
+def _print_day(day: "Clearing", title: str) -> None:
+    from ..market import settle
+    from .terminal import print_table
+
+    grid, lmp, hours = day.case, day.lmp, len(day.lmp)
     print_table(
         f"{title}: LMP ($/MWh) over {hours} period{'s' * (hours > 1)}",
         ["bus", "mean", "lowest", "highest"],
         zip(map(str, grid.buses), lmp.mean(axis=0), lmp.min(axis=0), lmp.max(axis=0), strict=True),
     )
-    print_table(
-        "Generators",
-        ["name", "bus", "energy (MWh)", "net earnings ($)"],
-        [
-            (unit.name, str(unit.bus), energy, earnings)
-            for unit, energy, earnings in zip(
-                grid.generators,
-                day.dispatch.sum(axis=0),
-                market.settle(day).earnings.sum(axis=0),
-                strict=True,
-            )
-        ],
-    )
+    columns: dict[str, Any] = {
+        "name": [unit.name for unit in grid.generators],
+        "bus": [str(unit.bus) for unit in grid.generators],
+        "energy (MWh)": day.dispatch.sum(axis=0),
+        **({"mean reserve (MW)": day.reserve.mean(axis=0)} if day.held else {}),
+        "net earnings ($)": settle(day).earnings.sum(axis=0),
+    }
+    print_table("Generators", list(columns), zip(*columns.values(), strict=True))
+    if day.held:
+        price = day.reserve_price
+        print(
+            f"Reserve: ${price.mean():,.2f} a MW on average, from {price.min():,.2f} to {price.max():,.2f}."
+        )
     print(f"Cost ${day.cost.sum():,.2f}; shed {day.shed.sum():,.2f} MWh; spilled {day.spill.sum():,.2f} MWh.")

@@ -8,6 +8,7 @@ from .clearing import Clearing, clear
 from .highs import ClearingError
 from .market_power import hhi, lerner_index, residual_supply_index
 from .orders import Bids, Offers
+from .reserves import Reserves
 from .settlement import Settlement, settle
 from .two_settlement.accounts import settle_twice
 from .year import Year
@@ -24,6 +25,7 @@ __all__ = [
     "Line",
     "Lse",
     "Offers",
+    "Reserves",
     "Settlement",
     "Year",
     "built_in_cases",

@@ -20,7 +20,7 @@ Solver = Literal["kernel", "highs"]
 
 NO_CURVES = np.zeros((1, 1, 4, 0))
 NO_BUSES = np.zeros(0, dtype=np.int64)
-_ALL_AVAILABLE = np.zeros((1, 1, 0))
+_NONE, _NO_OFFERS = np.zeros((1, 1, 0)), np.zeros((1, 1, 2, 0))
 
 Kernel = Callable[[Days, Ints], int]
 
@@ -37,6 +37,14 @@ class Outcome(NamedTuple):
     shed: Floats
     spill: Floats
     fallbacks: Ints
+
+
+class Held(NamedTuple):
+    """Cleared reserves, with leading (runs, periods) axes."""
+
+    reserve: Floats  # MW by holder
+    shortfall: Floats  # MW
+    price: Floats  # $/MW for an hour
 
 
 class Auction:
@@ -61,10 +69,11 @@ class Auction:
         self._curve_bus, self._load_bus = np.concatenate([supply_bus, demand_bus]), load_bus
         self._unit = np.arange(len(supply_bus)) % len(case.generators) if supply_unit is None else supply_unit
         self._widths = len(self._curve_bus) + len(case.dc_lines), len(case.buses), len(case.lines)
-        self._idle: tuple[list[Kernel], list[Kernel]] = [], []  # without shedding and spill, and with
+        self._units = max(len(case.generators), int(self._unit.max(initial=0)) + 1)
+        self._idle: dict[tuple[bool, int], list[Kernel]] = {}  # by `with_imbalance` and `reserves`
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_idle": ([], [])}  # work space is large and holds nothing that lasts
+        return vars(self) | {"_idle": {}}  # work space is large and holds nothing that lasts
 
     def clear(self, supply: Floats, demand: Floats, load: Floats, available: Floats | None = None) -> Outcome:
         """Clear (runs, periods, 4, curves) supply and demand against (runs, periods, loads) fixed load.
@@ -73,7 +82,23 @@ class Auction:
         `stack_curves`. Supply ends at the (runs, periods, generators) MW `available`. A run or period axis
         of length one broadcasts.
         """
-        days = self._allocate(supply, demand, load, _ALL_AVAILABLE if available is None else available)
+        return self._clear(self._allocate(supply, demand, load, available, _NO_OFFERS))
+
+    def clear_with_reserves(
+        self, supply: Floats, demand: Floats, load: Floats, offers: Floats, available: Floats | None = None
+    ) -> tuple[Outcome, Held]:
+        """Like `clear`, together with offers of reserve from `stack_reserves`.
+
+        The first holders are the units, whose output and reserve stay within the sum of their curves' upper
+        ends. Any further holders have no curves, and are bound by their limits alone.
+        """
+        if offers.ndim != 4 or offers.shape[2] != 2 or offers.shape[3] <= self._units:
+            raise InputError(f"reserve offers of shape {offers.shape} do not fit {self._units} units")
+        days = self._allocate(supply, demand, load, available, np.ascontiguousarray(offers, np.float64))
+        outcome = self._clear(days)
+        return outcome, Held(days.reserve[..., :-2], days.reserve[..., -2], days.reserve[..., -1])
+
+    def _clear(self, days: Days) -> Outcome:
         runs, periods, _ = days.lmp.shape
         progress, fallbacks = np.zeros(runs, np.int64), np.zeros(runs, np.int64)
         if self.solver == "highs":
@@ -90,19 +115,27 @@ class Auction:
             days.quantity, days.lmp, self.network.flows(days.flow), days.shed, days.spill, fallbacks
         )
 
-    def _allocate(self, supply: Floats, demand: Floats, load: Floats, available: Floats) -> Days:
+    def _allocate(
+        self, supply: Floats, demand: Floats, load: Floats, available: Floats | None, offers: Floats
+    ) -> Days:
         supply = np.ascontiguousarray(supply, np.float64)
         demand = np.ascontiguousarray(demand, np.float64)
         load = np.ascontiguousarray(load, np.float64)
-        available = np.ascontiguousarray(available, np.float64)
-        shapes = offered, bid, fixed, limited = supply.shape, demand.shape, load.shape, available.shape
-        runs = max(offered[0], bid[0], fixed[0], limited[0])
-        periods = max(offered[1], bid[1], fixed[1], limited[1])
+        available = _NONE if available is None else np.ascontiguousarray(available, np.float64)
+        shapes = offered, bid, fixed, limited, held = (
+            supply.shape,
+            demand.shape,
+            load.shape,
+            available.shape,
+            offers.shape,
+        )
+        runs = max(offered[0], bid[0], fixed[0], limited[0], held[0])
+        periods = max(offered[1], bid[1], fixed[1], limited[1], held[1])
         # The kernel checks no index, so a wrong shape must stop here.
         fits = offered[2] == bid[2] == 4 and fixed[2] == len(self._load_bus)
         fits = fits and offered[3] + bid[3] == len(self._curve_bus)
-        if limited[2]:
-            fits = fits and limited[2] == len(self.case.generators) <= offered[3] == len(self._unit)
+        if limited[2] or held[3]:
+            fits = fits and limited[2] in (0, self._units) and offered[3] == len(self._unit)
         for shape in shapes:
             fits = fits and shape[0] in (1, runs) and shape[1] in (1, periods)
         if not fits:
@@ -115,36 +148,43 @@ class Auction:
             demand,
             load,
             available,
+            offers,
             quantity,
             np.empty(by_bus),
             flow,
             np.zeros(by_bus),
             np.zeros(by_bus),
+            np.empty((runs, periods, held[3] + 1)) if held[3] else _NONE,
         )
 
     def _clear_with_kernel(self, days: Days, progress: Ints, with_imbalance: bool) -> int:
-        idle = self._idle[with_imbalance]
+        kind = with_imbalance, days.reserve_offers.shape[3]
+        idle = self._idle.setdefault(kind, [])
         try:
             kernel = idle.pop()
         except IndexError:
-            model = Pinned(new_model(self.network.grid, self._curve_bus, self._load_bus, with_imbalance))
-            example = Days(NO_CURVES, NO_CURVES, *np.zeros((7, 1, 1, 1)))
-            kernel = partial(bind(clear_days, model, self._unit, example, NO_BUSES), model, self._unit)
+            model = Pinned(new_model(self.network.grid, self._unit, self._curve_bus, self._load_bus, *kind))
+            example = Days(NO_CURVES, NO_CURVES, _NONE, _NONE, _NO_OFFERS, *np.zeros((6, 1, 1, 1)))
+            kernel = partial(bind(clear_days, model, example, NO_BUSES), model)
         unfinished = kernel(days, progress)
         idle.append(kernel)
         return unfinished
 
     def _clear_with_highs(self, days: Days, run: int, period: int) -> None:
-        supply, demand, load, available = (each[run % len(each), period % each.shape[1]] for each in days[:4])
+        supply, demand, load, available, offers = (
+            each[run % len(each), period % each.shape[1]] for each in days[:5]
+        )
         if len(available):
             supply = cut_to(supply[None, None], available[None, None], self._unit)[0, 0]
         bus_load = sum_into(self._load_bus, load, len(self.case.buses))
+        curves = np.hstack([supply, demand])
         try:
-            results = clear_period(self.network, self._curve_bus, np.hstack([supply, demand]), bus_load)
+            results = clear_period(self.network, self._curve_bus, curves, bus_load, self._unit, offers)
         except ClearingError as error:
             raise ClearingError(f"case {self.case.name!r}, period {period}: {error}") from None
-        for output, values in zip(days[4:], results, strict=True):
-            output[run, period] = values
+        for output, values in zip(days[5:], results, strict=True):
+            if len(values):
+                output[run, period] = values
 
 
 def joined(supply: Floats, demand: Floats) -> Floats:

@@ -1,14 +1,16 @@
 """Clear a market: maximise reported surplus on a lossless DC grid, and price each bus at its dual."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
 import numpy as np
 
 from ..base.arrays import Floats, sum_into
 from ..base.threads import checked_threads, in_parts
 from ..base.validation import InputError
-from .auction import Auction, Outcome, Solver
+from .auction import Auction, Held, Outcome, Solver
 from .case import Case
+from .kernel.reserves import PRICE
 from .orders import (
     STEP_FIELDS,
     Bids,
@@ -20,6 +22,7 @@ from .orders import (
     supply_curves,
     variable_cost,
 )
+from .reserves import Reserves, checked_offers
 
 _NO_LOAD = 1e-100  # MW; keeps a bus without load from dividing by zero
 
@@ -31,7 +34,9 @@ class Clearing:
     lmp: Floats  # $/MWh by bus
     dispatch: Floats  # MW by generator
     flow: Floats  # MW by line, positive from `from_bus` to `to_bus`
-    cost: Floats  # $/h as offered, constant terms included, shedding and spill not
+    cost: (
+        Floats  # $/h as offered, with constant terms and reserve; shedding, spill and shortfall are not in it
+    )
     sensitive: Floats  # MW of price-sensitive demand cleared, by LSE
     shed: Floats  # MW by bus
     spill: Floats  # MW by bus
@@ -40,6 +45,22 @@ class Clearing:
     case: Case = field(repr=False)
     offers: Offers = field(repr=False)
     bids: Bids = field(repr=False)
+    held: Held | None = field(default=None, repr=False)  # if reserves were cleared
+
+    @property
+    def reserve(self) -> Floats:
+        """MW held by each generator."""
+        return self.held.reserve if self.held else np.zeros_like(self.dispatch)
+
+    @property
+    def reserve_price(self) -> Floats:
+        """What a MW of reserve is paid in each period, in $."""
+        return self.held.price if self.held else np.zeros_like(self.cost)
+
+    @property
+    def reserve_shortfall(self) -> Floats:
+        """MW of the requirement that nobody holds, in each period."""
+        return self.held.shortfall if self.held else np.zeros_like(self.cost)
 
     @property
     def served(self) -> Floats:
@@ -77,10 +98,12 @@ def clear(
     *,
     solver: Solver = "kernel",
     threads: int = 1,
+    reserves: Reserves | None = None,
 ) -> Clearing:
     """Clear every period of `case`. By default, offers are truthful and demand is the case's own.
 
-    Orders with a run axis can be shared among `threads`, which changes no result.
+    `reserves` are cleared together with energy. Orders with a run axis can be shared among `threads`,
+    which changes no result.
     """
     if not isinstance(case, Case):
         raise InputError(f"clear needs a Case, not {type(case).__name__}; get one from load_case")
@@ -90,17 +113,25 @@ def clear(
         case, supply_buses(case, supply), case.lse_bus[: demand.shape[-1]], case.lse_bus, solver
     )
     shape = leading_shape(offers, bids)
+    if reserves is not None:
+        reserve_offers, shape = checked_offers(case, reserves, shape)
     load = np.broadcast_to(bids.fixed, (*(1, *shape)[-2:], len(case.lses))).copy()
+    orders = (supply, demand, load) if reserves is None else (supply, demand, load, reserve_offers)
 
-    def clear_runs(runs: slice) -> Outcome:
-        return auction.clear(*(each[runs] if len(each) > 1 else each for each in (supply, demand, load)))
+    def clear_runs(runs: slice) -> tuple[Any, ...]:
+        own = [each[runs] if len(each) > 1 else each for each in orders]
+        return (auction.clear(*own),) if reserves is None else auction.clear_with_reserves(*own)
 
-    outcome = (
+    results = (
         in_parts(clear_runs, len(load), threads) if checked_threads(threads) > 1 else clear_runs(slice(None))
     )
     if len(shape) == 1:
-        outcome = Outcome(*(values[0] for values in outcome))
-    return clearing_of(case, offers, bids, outcome)
+        results = tuple(type(result)(*(values[0] for values in result)) for result in results)
+    day = clearing_of(case, offers, bids, results[0])
+    if reserves is None:
+        return day
+    asked = (reserve_offers[:, :, PRICE, :-1] * results[1].reserve).sum(axis=-1)
+    return replace(day, held=results[1], cost=day.cost + asked.reshape(day.cost.shape))
 
 
 def clearing_of(case: Case, offers: Offers, bids: Bids, outcome: Outcome) -> Clearing:

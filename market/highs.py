@@ -12,6 +12,7 @@ from scipy import sparse
 
 from ..base.arrays import Floats, Ints, sum_into
 from .kernel.model import LINEAR, LOWER, QUADRATIC, UPPER
+from .kernel.reserves import LIMIT, PRICE
 from .network import Network
 
 _SECONDS = 60.0
@@ -181,12 +182,31 @@ def side_by_side(*parts: Floats) -> Floats:
     return np.concatenate([np.broadcast_to(part, (*leading, part.shape[-1])) for part in parts], axis=-1)
 
 
-def clear_period(network: Network, curve_bus: Ints, curves: Floats, load: Floats) -> tuple[Floats, ...]:
-    """Quantities, LMPs, flows, shedding and spill for (4, curves) `curves` and the load at each bus."""
-    form, must_run = (
-        AngleForm(network, curve_bus),
-        sum_into(curve_bus, np.maximum(curves[LOWER], 0), len(load)),
-    )
+def clear_period(
+    network: Network, curve_bus: Ints, curves: Floats, load: Floats, unit: Ints, reserve_offers: Floats
+) -> tuple[Floats, ...]:
+    """The kernel's outputs, for (4, curves) `curves`, the load at each bus and any offers of reserve."""
+    form = AngleForm(network, curve_bus)
+    must_run = sum_into(curve_bus, np.maximum(curves[LOWER], 0), len(load))
     columns = form.columns(curves[LOWER], curves[UPPER], load, must_run)
     highs = new_highs(form.matrix, cost=form.cost(curves), columns=columns, rows=form.rows(load))
-    return form.results(*solve_quadratic(highs, curves[QUADRATIC]))
+    if not reserve_offers.size:
+        return (*form.results(*solve_quadratic(highs, curves[QUADRATIC])), np.zeros(0))
+    _add_reserves(highs, unit, curves[UPPER, : len(unit)], reserve_offers)
+    values, duals = solve_quadratic(highs, curves[QUADRATIC])
+    energy, reserve = np.split(values, form.matrix.shape[1:])
+    price = max(duals[-1], 0.0) if reserve_offers[LIMIT, -1] else 0.0
+    return (*form.results(energy, duals), np.append(reserve, price))
+
+
+def _add_reserves(highs: Any, unit: Ints, upper: Floats, offers: Floats) -> None:
+    """A column for each holder and the shortfall; a row for each unit's ceiling, then the requirement."""
+    count, units = offers.shape[1], unit.max(initial=-1) + 1
+    columns = highs.getNumCol() + np.arange(count)
+    highs.addVars(count, np.zeros(count), np.append(offers[LIMIT, :-1], np.inf))
+    highs.changeColsCost(count, columns, offers[PRICE])
+    row = np.concatenate([unit, np.arange(units), np.full(count, units)])
+    column = np.concatenate([np.arange(len(unit)), columns[:units], columns])
+    matrix, required = sparse.csr_array((np.ones(len(row)), (row, column))), offers[LIMIT, -1]
+    limits = np.append(np.full(units, -np.inf), required), np.append(sum_into(unit, upper, units), required)
+    highs.addRows(units + 1, *limits, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)

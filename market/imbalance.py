@@ -21,6 +21,11 @@ def imbalance_warnings(day: Clearing) -> list[str]:
         found.append(
             f"{format_cell(spill)} MWh was spilled: {why_spilled(day.case, load, day.offers.capacity)}"
         )
+    if (short := day.reserve_shortfall.max()) > TRACE:
+        found.append(
+            f"the reserve fell up to {format_cell(short)} MW short, so the shortage price set its price; "
+            "lower the requirement, or raise the units' limits"
+        )
     return found
 
 

@@ -39,12 +39,10 @@ class Offers:
     def from_steps(cls, prices: ArrayLike, quantities: ArrayLike) -> "Offers":
         """Blocks of `quantities` MW from zero output, at rising `prices`: (..., generators, steps)."""
         price, size = (
-            _numbers(f"offers: {name}", each)
+            checked_numbers(f"offers: {name}", each)
             for name, each in [("prices", prices), ("quantities", quantities)]
         )
-        shape = _common_shape(
-            "offers", {"prices": price.shape, "quantities": size.shape, "a step axis": (1,)}
-        )
+        shape = common_shape("offers", {"prices": price.shape, "quantities": size.shape, "a step axis": (1,)})
         if (size < 0).any():
             raise InputError("offers: quantities must not be negative")
         price, ends = np.broadcast_to(price, shape), np.cumsum(np.broadcast_to(size, shape), axis=-1)
@@ -113,8 +111,8 @@ def complete(case: Case, offers: Offers | None, bids: Bids | None) -> tuple[Offe
     bid_fields = _filled("bids", bids, true_bids(case), len(case.lses), "LSEs")
     if bids.limit is None and not bid_fields["limit"].any():  # no curves, so their periods must not count
         bid_fields |= dict.fromkeys(("linear", "quadratic", "limit"), np.zeros((1, len(case.lses))))
-    _common_shape("offers", {name: offer_fields[name].shape for name in STEP_FIELDS if name in offer_fields})
-    _common_shape(
+    common_shape("offers", {name: offer_fields[name].shape for name in STEP_FIELDS if name in offer_fields})
+    common_shape(
         "the numbers of runs and periods",
         {
             f"{kind}.{name}": values.shape[: -2 if name in STEP_FIELDS else -1]
@@ -125,7 +123,7 @@ def complete(case: Case, offers: Offers | None, bids: Bids | None) -> tuple[Offe
     offers, bids = Offers(**offer_fields), Bids(**bid_fields)
     if (derated := by_period(case.generators, "availability") < 1).any():
         shapes = {"offers.capacity": offers.capacity.shape[:-1], "the case's availability": derated.shape[:1]}
-        _common_shape("the numbers of periods", shapes)
+        common_shape("the numbers of periods", shapes)
         offers = replace(
             offers, capacity=np.minimum(offers.capacity, np.where(derated, truth.capacity, np.inf))
         )
@@ -152,19 +150,23 @@ def _filled(kind: str, given: Any, truth: Any, count: int, members: str) -> dict
         values = getattr(truth if getattr(given, name) is None else given, name)
         if values is None:
             continue
-        values = _numbers(f"{kind}.{name}", values)
-        axis = -2 if name in STEP_FIELDS else -1
-        shape = [1] * (1 - axis - values.ndim) + list(values.shape)
-        if len(shape) > 2 - axis or shape[axis] not in (1, count) or 0 in shape[:axis]:
-            raise InputError(
-                f"{kind}.{name} has shape {values.shape}, which does not fit (periods, {count} {members})"
-            )
-        shape[axis] = count
-        filled[name] = np.broadcast_to(values, shape)
+        place = f"{kind}.{name}"
+        filled[name] = fitted(
+            place, checked_numbers(place, values), count, members, -1 - (name in STEP_FIELDS)
+        )
     return filled
 
 
-def _numbers(place: str, values: ArrayLike) -> Floats:
+def fitted(place: str, values: Floats, count: int, members: str, axis: int = -1) -> Floats:
+    """With `count` entries along `axis`, and a period axis before it."""
+    shape = [1] * (1 - axis - values.ndim) + list(values.shape)
+    if len(shape) > 2 - axis or shape[axis] not in (1, count) or 0 in shape[:axis]:
+        raise InputError(f"{place} has shape {values.shape}, which does not fit (periods, {count} {members})")
+    shape[axis] = count
+    return np.broadcast_to(values, shape)
+
+
+def checked_numbers(place: str, values: ArrayLike) -> Floats:
     try:
         numbers = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError):
@@ -176,7 +178,7 @@ def _numbers(place: str, values: ArrayLike) -> Floats:
     return numbers
 
 
-def _common_shape(place: str, shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
+def common_shape(place: str, shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
     try:
         return np.broadcast_shapes(*shapes.values())
     except ValueError:

@@ -14,9 +14,9 @@ from .orders import true_offers, variable_cost
 class Settlement:
     """Money in $ by period. Payments less revenues equal `congestion_rent + spill_charge`."""
 
-    revenue: Floats  # by generator
+    revenue: Floats  # by generator, for energy and reserve
     earnings: Floats  # by generator: revenue less true variable cost
-    payment: Floats  # by LSE, for the load that was served
+    payment: Floats  # by LSE, for the load that was served, and its share of the reserve
     congestion_rent: Floats  # what the operator collects on AC and DC lines
     spill_charge: Floats  # what it collects for disposing of surplus at the price floor
 
@@ -24,14 +24,21 @@ class Settlement:
 def settle(day: Clearing) -> Settlement:
     """Settle a clearing. Constant costs are left out of earnings: without commitment they are sunk."""
     case, lmp = day.case, day.lmp
-    revenue = lmp[..., case.generator_bus] * day.dispatch
+    for_reserve = day.reserve_price[..., None] * day.reserve
+    revenue = lmp[..., case.generator_bus] * day.dispatch + for_reserve
     return Settlement(
         revenue=revenue,
         earnings=revenue - variable_cost(true_offers(case), day.dispatch),
-        payment=lmp[..., case.lse_bus] * day.served,
+        payment=lmp[..., case.lse_bus] * day.served
+        + for_reserve.sum(axis=-1, keepdims=True) * _load_shares(day),
         congestion_rent=_line_rent(day),
         spill_charge=-(lmp * day.spill).sum(axis=-1),
     )
+
+
+def _load_shares(day: Clearing) -> Floats:
+    weights = np.maximum(day.served, 0) + 1e-100  # equal, if nobody takes anything
+    return weights / weights.sum(axis=-1, keepdims=True)
 
 
 def _line_rent(day: Clearing) -> Floats:

@@ -58,7 +58,7 @@ class Simulation:
 
     @cached_property
     def state(self) -> Any:
-        """None before the first reset. Copying the pieces together is slow, so it waits until someone asks."""
+        """None before the first reset. Joining the pieces is slow, so it waits until someone asks."""
         return joined([self._pieces[first] for first in sorted(self._pieces)]) if self._pieces else None
 
     def reset(self, seed: Seed = None, options: Mapping[str, Any] | None = None) -> Observations:

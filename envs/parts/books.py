@@ -1,6 +1,6 @@
 """What firms earn in a day at the LMPs, and what they see of it, in one compiled pass."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,7 +33,14 @@ class Books:
         self._weights = np.array([size[owned] * per_mw, per_mw])
 
     def settle(self, lmp: Floats, quantity: Floats) -> Accounts:
-        tables = self._unit, self._costs, self._step_unit, self._steps, self._owned, self._weights
+        tables: tuple[Any, ...] = (
+            self._unit,
+            self._costs,
+            self._step_unit,
+            self._steps,
+            self._owned,
+            self._weights,
+        )
         return Accounts(*_tally(lmp, quantity, self._players, *tables))
 
 

@@ -1,6 +1,6 @@
 """The AMES rule, compiled: an offer is the true marginal cost plus a straight line."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,7 +36,7 @@ def marked_up(cost: Floats, markup: Floats) -> Floats:
     return cost + np.abs(cost) * markup / (1 - markup)
 
 
-_marked_up = inlined(marked_up)
+_marked_up: Any = inlined(marked_up)
 
 
 @compiled

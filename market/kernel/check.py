@@ -1,10 +1,12 @@
 """The KKT conditions of a cleared period, from its reported quantities, flows and prices alone."""
 
+import numpy as np
+
 from ...base.arrays import Floats
-from ...base.jit import inlined
+from ...base.jit import inlined, inner
 from ...base.pointers import onward
-from .model import Model, first_imbalance, gather
-from .program import ROWS, dot
+from .model import Model, first_imbalance, gather, holder_of
+from .program import ROWS, add_to, coefficients, dot
 
 MW_TOLERANCE = 1e-6
 PRICE_TOLERANCE = 1e-6
@@ -19,12 +21,33 @@ def _complementary(above_lower: float, below_upper: float, gain: float) -> bool:
     return within & rises_no_further & falls_no_further
 
 
+@inner
+def _reserves_hold(model: Model) -> bool:
+    """Check the requirement and the ceilings, and add their duals to the variables' prices."""
+    program, layout, scratch = model.program, model.layout, model.scratch
+    last = layout.reserves - 1
+    holds = abs(scratch.used[last] - layout.ceiling[last]) <= MW_TOLERANCE
+    holds &= scratch.dual[layout.islands] >= -PRICE_TOLERANCE
+    for holder in range(last):
+        holds &= scratch.used[holder] <= layout.ceiling[holder] + MW_TOLERANCE
+    for row in range(layout.islands, program.counts[ROWS]):
+        holder, dual = holder_of(model.grid, layout, row), scratch.dual[row]
+        if holder >= 0:
+            add_to(scratch.prices, dual, coefficients(program, program.first_row + row), program.first_row)
+            holds &= holder == last or _complementary(
+                np.inf, layout.ceiling[holder] - scratch.used[holder], -dual
+            )
+    return holds
+
+
 @inlined
 def satisfies_kkt(model: Model, lmp: Floats, flow: Floats) -> bool:
     """Every comparison is written so that a NaN fails it."""
     grid, program, layout, scratch = model.grid, model.program, model.layout, model.scratch
     variables, quantity, holds = program.first_row, scratch.quantity, True
-    gather(layout, variables, lmp, scratch.prices)
+    gather(layout, lmp, scratch.prices)
+    if layout.reserves:
+        holds &= _reserves_hold(model)
     for j in range(variables):
         margin = scratch.prices[j] - program.cost[j] - program.curvature[j] * quantity[j]
         holds &= _complementary(quantity[j] - program.lower[j], program.upper[j] - quantity[j], margin)
@@ -35,10 +58,10 @@ def satisfies_kkt(model: Model, lmp: Floats, flow: Floats) -> bool:
         holds &= abs(flow[line]) <= grid.limit[line] + MW_TOLERANCE
     for row in range(layout.islands, program.counts[ROWS]):
         line = layout.row_line[row]
-        holds &= _complementary(
-            grid.limit[line] + flow[line], grid.limit[line] - flow[line], -scratch.dual[row]
-        )
-    if variables == first_imbalance(layout):  # this model cannot shed or spill, so neither may pay
+        if line < grid.lines:
+            limit = grid.limit[line]
+            holds &= _complementary(limit + flow[line], limit - flow[line], -scratch.dual[row])
+    if layout.injections == first_imbalance(layout):  # this model cannot shed or spill, so neither may pay
         for bus in range(grid.buses):
             holds &= (layout.price_floor <= lmp[bus]) & (lmp[bus] <= layout.value_of_lost_load)
     return holds

@@ -6,8 +6,6 @@ the one before.
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ...base.arrays import Floats, Ints
 from ...base.jit import entry, inlined, inner
 from ...base.pointers import onward, pointer
@@ -25,7 +23,8 @@ from .model import (
     watch_full_lines,
 )
 from .pivoting import forget, solve
-from .program import ROWS, add_to, clear_out
+from .program import ROWS, add_to, any_int, clear_out
+from .reserves import set_reserves, watch_full_holders
 from .ties import price_last_megawatt, prices_tie, quantities_tie, share_ties
 
 _ROUNDING = 1e-11  # MW or $/MWh that are reported as zero
@@ -38,11 +37,13 @@ class Days(NamedTuple):
     demand: Floats  # (4, curves)
     load: Floats
     available: Floats  # MW by unit; no units if nothing is cut
+    reserve_offers: Floats  # (2, holders + 1); see `reserves.py`
     quantity: Floats  # of each curve and DC line
     lmp: Floats
     flow: Floats
     shed: Floats
     spill: Floats
+    reserve: Floats  # each holder's, the shortfall, and the price
 
 
 @inlined
@@ -55,18 +56,18 @@ def _at(array: Floats, run: int, period: int) -> Floats:
 
 
 @inner
-def _find_starts(model: Model, supply: Floats, count: int, unit: Ints) -> None:
-    offered = model.scratch.prices  # by unit, of which there are no more than curves
-    clear_out(offered, count)
+def _find_starts(model: Model, supply: Floats, count: int) -> None:
+    offered, unit = model.scratch.prices, model.layout.unit
+    clear_out(offered, model.layout.units)
     for j in range(count):
         model.scratch.start[j] = offered[unit[j]]
         offered[unit[j]] += supply[UPPER * count + j]
 
 
 @inlined
-def _cut(model: Model, supply: Floats, count: int, unit: Ints, available: Floats) -> None:
+def _cut(model: Model, supply: Floats, count: int, available: Floats) -> None:
     for j in range(count):
-        room = max(available[unit[j]] - model.scratch.start[j], 0.0)
+        room = max(available[model.layout.unit[j]] - model.scratch.start[j], 0.0)
         model.program.lower[j] = min(supply[LOWER * count + j], room)
         model.program.upper[j] = min(supply[UPPER * count + j], room)
 
@@ -89,7 +90,7 @@ def set_load(model: Model, load: Floats) -> None:
         by_bus[bus] = layout.fixed_load[bus]
     for k in range(layout.loads):
         by_bus[layout.load_bus[k]] += load[k]
-    if program.first_row > first_imbalance(layout):
+    if layout.injections > first_imbalance(layout):
         set_imbalance_limits(program, layout, by_bus, grid.buses)
     for row in range(program.counts[ROWS]):
         set_row_limits(grid, program, layout, by_bus, row)
@@ -114,14 +115,17 @@ def _clear_period(model: Model, lmp: Floats, flow: Floats, fresh: bool) -> bool:
             scratch.quantity[j] = program.value[j]
         if quantities_tie(program):
             share_ties(model)
-        inject(layout, scratch, variables, grid.buses)
+        inject(layout, scratch, grid.buses)
         power_flow(grid, scratch.injection, scratch.angles, flow)
-        if not watch_full_lines(grid, program, layout, scratch, flow):
+        more_holders = layout.reserves > 0 and watch_full_holders(model)
+        if not watch_full_lines(model, flow) and not more_holders:
             break
     for row in range(program.counts[ROWS]):
         scratch.dual[row] = program.multiplier[variables + row]
     if prices_tie(program, basis) and not price_last_megawatt(grid, layout, scratch, program, basis):
         return False
+    if layout.reserves and layout.ceiling[layout.reserves - 1] == 0.0:
+        scratch.dual[layout.islands] = 0.0  # no reserve is wanted, so none has a price
     clear_out(lmp, grid.buses)
     for row in range(program.counts[ROWS]):
         if abs(scratch.dual[row]) > _ROUNDING:
@@ -141,12 +145,12 @@ def _report(model: Model, first: int, count: int, sign: float, result: Floats) -
 
 
 @entry
-def clear_days(model: Model, unit: Ints, days: Days, progress: Ints) -> int:
+def clear_days(model: Model, days: Days, progress: Ints) -> int:
     """Clear each run from the period in `progress`, and leave there the first that fails from cold.
 
-    `unit` is that of each supply curve. Returns the number of runs that did not reach the end of their day.
+    Returns the number of runs that did not reach the end of their day.
     """
-    units, unfinished = pointer(unit), 0
+    injections, reserves, unfinished = model.layout.injections, model.layout.reserves, 0
     supplies, demands, periods = days.supply.shape[3], days.demand.shape[3], days.lmp.shape[1]
     first, buses, cuts = first_imbalance(model.layout), model.grid.buses, days.available.shape[2] > 0
     varies = cuts or max(days.supply.shape[1], days.demand.shape[1]) > 1 or model.program.first_row > first
@@ -157,22 +161,28 @@ def clear_days(model: Model, unit: Ints, days: Days, progress: Ints) -> int:
             if cold:
                 restart(model)
             if cold or days.supply.shape[1] > 1:
-                set_curves(model.program, supply, supplies, np.int64(0))
+                set_curves(model.program, supply, supplies, any_int(0))
                 if cuts:
-                    _find_starts(model, supply, supplies, units)
+                    _find_starts(model, supply, supplies)
             if cold or days.demand.shape[1] > 1:
                 set_curves(model.program, _at(days.demand, run, period), demands, supplies)
             if cuts:
-                _cut(model, supply, supplies, units, _at(days.available, run, period))
+                _cut(model, supply, supplies, _at(days.available, run, period))
+            if reserves:
+                set_reserves(model, _at(days.reserve_offers, run, period))
             set_load(model, _at(days.load, run, period))
             cleared = _clear_period(
                 model, _at(days.lmp, run, period), _at(days.flow, run, period), cold or varies
             )
             if cleared:
-                _report(model, np.int64(0), first, 1.0, _at(days.quantity, run, period))
-                if model.program.first_row > first:
+                _report(model, any_int(0), first, 1.0, _at(days.quantity, run, period))
+                if injections > first:
                     _report(model, first, buses, 1.0, _at(days.shed, run, period))
                     _report(model, first + buses, buses, -1.0, _at(days.spill, run, period))
+                if reserves:
+                    held = _at(days.reserve, run, period)
+                    _report(model, injections, reserves, 1.0, held)
+                    held[reserves] = max(model.scratch.dual[model.layout.islands], 0.0)
             elif cold:
                 unfinished += 1
                 break

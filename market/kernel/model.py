@@ -3,6 +3,7 @@
 Its variables are injections: the supply curves, the demand curves (negative), the DC lines and, in a
 model that allows them, shedding and then spill (negative) at every bus. Its rows are each island's
 balance and the limits of the lines that are watched. A line is watched once its flow reaches its limit.
+`reserves.py` adds variables and rows of its own, after the injections and among the lines.
 """
 
 from typing import Any, NamedTuple
@@ -27,13 +28,18 @@ _WATCHED_SHARE = 0.3  # of the worst overload; a smaller one waits for the next 
 class Layout(NamedTuple):
     """How variables and rows map to the grid."""
 
+    supplies: int
     curves: int
     links: int  # DC lines
+    injections: int  # the variables before the reserves
+    reserves: int  # the holders and the shortfall, or none
+    units: int
     loads: int
     islands: int
     most_rows: int
     value_of_lost_load: float
     price_floor: float
+    unit: Ints  # of each supply curve
     bus: Any  # where each variable injects; for a DC line, its far end
     link_source: Any
     link_efficiency: Floats
@@ -41,11 +47,13 @@ class Layout(NamedTuple):
     fixed_load: Floats
     island: Ints  # of each bus
     row_factors: Floats  # (rows, buses): a row's value per MW injected
-    row_line: Ints
+    row_line: Ints  # or, counting on from the lines, its holder
+    ceiling: Floats  # by holder
 
 
 class Scratch(NamedTuple):
-    watched: Any  # by line
+    watched: Any  # by line, then by holder
+    used: Floats  # by holder: MW of output and reserve
     load: Floats  # by bus
     injection: Floats
     angles: Floats
@@ -68,75 +76,92 @@ class Model(NamedTuple):
     shares_basis: Basis
 
 
-def new_model(grid: Grid, curve_bus: Ints, load_bus: Ints, with_imbalance: bool) -> Model:
+def new_model(
+    grid: Grid, unit: Ints, curve_bus: Ints, load_bus: Ints, with_imbalance: bool, reserves: int
+) -> Model:
     """Work space for clearing."""
     buses, links, curves = len(grid.buses), grid.dc_lines, len(curve_bus)
     bus = np.concatenate([curve_bus, links["to_bus"], np.tile(np.arange(buses), 2 * with_imbalance)])
-    variables, rows = len(bus), grid.islands + min(len(grid.lines), _MOST_WATCHED_LINES)
+    variables = len(bus) + reserves
+    rows = grid.islands + min(len(grid.lines), _MOST_WATCHED_LINES) + reserves
     program, basis = new_program(variables, rows)
     layout = Layout(
-        curves,
-        len(links),
-        len(load_bus),
-        grid.islands,
-        rows,
-        float(grid.value_of_lost_load),
-        float(grid.price_floor),
-        bus.astype(np.uint32),
-        links["from_bus"].copy(),
-        links["efficiency"].copy(),
-        load_bus.astype(np.uint32),
-        grid.buses["fixed_load"].copy(),
-        grid.buses["island"].copy(),
-        np.empty(rows * buses),
-        np.zeros(rows, np.int64),
+        supplies=len(unit),
+        curves=curves,
+        links=len(links),
+        injections=len(bus),
+        reserves=reserves,
+        units=int(unit.max(initial=-1)) + 1,
+        loads=len(load_bus),
+        islands=grid.islands,
+        most_rows=rows,
+        value_of_lost_load=float(grid.value_of_lost_load),
+        price_floor=float(grid.price_floor),
+        unit=unit.astype(np.int64),
+        bus=bus.astype(np.uint32),
+        link_source=links["from_bus"].copy(),
+        link_efficiency=links["efficiency"].copy(),
+        load_bus=load_bus.astype(np.uint32),
+        fixed_load=grid.buses["fixed_load"].copy(),
+        island=grid.buses["island"].copy(),
+        row_factors=np.empty(rows * buses),
+        row_line=np.zeros(rows, np.int64),
+        ceiling=np.zeros(reserves),
     )
     first = curves + len(links)
     program.lower[curves:first], program.upper[curves:first] = links["minimum"], links["capacity"]
-    program.cost[first:variables] = np.repeat(
+    program.cost[first : len(bus)] = np.repeat(
         [grid.value_of_lost_load, grid.price_floor], buses * with_imbalance
     )
     for island in range(grid.islands):
         member = layout.row_factors[island * buses : (island + 1) * buses]
         balance = program.matrix[island * variables : (island + 1) * variables]
         member[:] = layout.island == island
-        balance[:] = member[bus]
+        balance[:] = np.pad(member[bus], (0, reserves))
         balance[curves:first] = links["efficiency"] * member[links["to_bus"]] - member[links["from_bus"]]
-    (load, injection, angles), (quantity, prices, start) = np.zeros((3, buses)), np.zeros((3, variables))
-    watched, tied, (dual, nudge) = (
-        np.zeros(len(grid.lines), np.uint8),
-        np.zeros(variables, np.int64),
-        np.zeros((2, rows)),
+    scratch = Scratch(
+        watched=np.zeros(len(grid.lines) + reserves, np.uint8),
+        used=np.zeros(reserves),
+        load=np.zeros(buses),
+        injection=np.zeros(buses),
+        angles=np.zeros(buses),
+        quantity=np.zeros(variables),
+        prices=np.zeros(max(variables, layout.units)),
+        start=np.zeros(variables),
+        member=np.zeros(variables, np.int64),
+        dual=np.zeros(rows),
+        nudge=np.zeros(rows),
+        # Irregular weights, or a symmetric grid could leave prices undecided when every bus takes less.
+        direction=1.5 + 0.5 * np.sin(np.arange(buses) + 1.0),
     )
-    # Irregular weights, or a symmetric grid could leave prices undecided when every bus takes less.
-    direction = 1.5 + 0.5 * np.sin(np.arange(buses) + 1.0)
-    scratch = Scratch(watched, load, injection, angles, quantity, prices, start, tied, dual, nudge, direction)
     return Model(wiring_of(grid), layout, scratch, program, basis, *new_program(variables, rows))
 
 
 @inlined
 def first_imbalance(layout: Layout) -> int:
-    """The index of the first shedding variable; the number of variables if there is none."""
+    """The index of the first shedding variable; the number of injections if there is none."""
     return layout.curves + layout.links
 
 
 @inner
-def gather(layout: Layout, variables: int, by_bus: Floats, by_variable: Floats) -> None:
+def gather(layout: Layout, by_bus: Floats, by_variable: Floats) -> None:
     """Turn a rate per MW injected at each bus into a rate per unit of each variable."""
-    for j in range(variables):
+    for j in range(layout.injections):
         by_variable[j] = by_bus[layout.bus[j]]
+    for k in range(layout.reserves):
+        by_variable[layout.injections + k] = 0.0
     for k in range(layout.links):
         j = layout.curves + k
         by_variable[j] = layout.link_efficiency[k] * by_variable[j] - by_bus[layout.link_source[k]]
 
 
 @inlined
-def inject(layout: Layout, scratch: Scratch, variables: int, buses: int) -> None:
+def inject(layout: Layout, scratch: Scratch, buses: int) -> None:
     """Each bus's net injection, from the quantities."""
     injection, quantity = scratch.injection, scratch.quantity
     for bus in range(buses):
         injection[bus] = -scratch.load[bus]
-    for j in range(variables):
+    for j in range(layout.injections):
         injection[layout.bus[j]] += quantity[j]
     for k in range(layout.links):
         j = layout.curves + k
@@ -170,21 +195,42 @@ def set_imbalance_limits(program: Program, layout: Layout, load: Floats, buses: 
 
 
 @inlined
+def holder_of(grid: Wiring, layout: Layout, row: int) -> int:
+    """The holder whose ceiling a row is; negative for an island or a line."""
+    return layout.row_line[row] - grid.lines if row >= layout.islands else -1
+
+
+@inlined
 def set_row_limits(grid: Wiring, program: Program, layout: Layout, load: Floats, row: int) -> None:
+    item, holder = program.first_row + row, holder_of(grid, layout, row)
+    if holder >= 0:
+        program.upper[item] = layout.ceiling[holder]
+        program.lower[item] = layout.ceiling[holder] if holder == layout.reserves - 1 else -np.inf
+        return
     centre, margin = dot(load, onward(layout.row_factors, row * grid.buses), grid.buses), 0.0
     if row >= layout.islands:
         line = layout.row_line[row]
         centre, margin = centre - grid.loop_flow[line], grid.limit[line]
-    item = program.first_row + row
     program.lower[item], program.upper[item] = centre - margin, centre + margin
 
 
 @inner
-def watch_full_lines(grid: Wiring, program: Program, layout: Layout, scratch: Scratch, flow: Floats) -> bool:
+def add_row(model: Model, line: int) -> None:
+    """Watch a line or a holder, whose factors and coefficients are in place in the next row."""
+    program, row = model.program, model.program.counts[ROWS]
+    program.counts[ROWS] += 1
+    model.scratch.watched[line], model.layout.row_line[row] = 1, line
+    set_row_limits(model.grid, program, model.layout, model.scratch.load, row)
+    program.status[program.first_row + row], program.multiplier[program.first_row + row] = FREE, 0.0
+
+
+@inner
+def watch_full_lines(model: Model, flow: Floats) -> bool:
     """Add rows for new lines at or over their limits, while there is room. True if any was added.
 
     Only the worst are taken at first, since relieving those relieves many of the others.
     """
+    grid, program, layout, scratch = model.grid, model.program, model.layout, model.scratch
     before, worst = program.counts[ROWS], -np.inf
     for line in range(grid.lines):
         if abs(flow[line]) > grid.limit[line] - AT_LIMIT and not scratch.watched[line]:
@@ -197,11 +243,8 @@ def watch_full_lines(grid: Wiring, program: Program, layout: Layout, scratch: Sc
             and not scratch.watched[line]
             and row < layout.most_rows
         ):
-            item, factors = program.first_row + row, onward(layout.row_factors, row * grid.buses)
-            program.counts[ROWS] += 1
-            scratch.watched[line], layout.row_line[row] = 1, line
+            factors = onward(layout.row_factors, row * grid.buses)
             shift_factors(grid, line, scratch.angles, factors)
-            gather(layout, program.first_row, factors, coefficients(program, item))
-            set_row_limits(grid, program, layout, scratch.load, row)
-            program.status[item], program.multiplier[item] = FREE, 0.0
+            gather(layout, factors, coefficients(program, program.first_row + row))
+            add_row(model, line)
     return program.counts[ROWS] > before

@@ -8,8 +8,6 @@ alone this is the dual simplex method with bound flipping.
 Prices that were right for the hour before are a valid start for any load and any bounds.
 """
 
-import numpy as np
-
 from ...base.jit import inlined, inner
 from .basis import NOTHING, exchange, invert, respond
 from .program import (
@@ -26,6 +24,7 @@ from .program import (
     Basis,
     Program,
     add_to,
+    any_int,
     bound,
     coefficients,
     dot,
@@ -108,7 +107,7 @@ def _resume(program: Program, basis: Basis) -> bool:
             repriced |= basis.unknown[k] < program.first_row and abs(multiplier[basis.unknown[k]]) > TOLERANCE
         if repriced:  # a marginal offer has a new price, so the duals must jump
             aim(program, basis)
-            climb(program, basis, np.int64(NOTHING), 0.0)
+            climb(program, basis, any_int(NOTHING), 0.0)
         usable = True
         for k in range(counts[UNKNOWNS] if repriced else 0):
             item = basis.unknown[k]
@@ -138,7 +137,7 @@ def _hold_sloped(program: Program, basis: Basis) -> bool:
             firmness = 1.0 / program.curvature[j] - respond(program, basis, j, basis.step)
             side = AT_LOWER if program.value[j] < program.lower[j] else AT_UPPER
             spared = firmness * program.curvature[j] > _SAFE_SHARE
-            if spared and exchange(program, basis, j, side, firmness, np.int64(NOTHING), 0.0):
+            if spared and exchange(program, basis, j, side, firmness, any_int(NOTHING), 0.0):
                 move(program, j, bound(program, j))
     return program.counts[CHANGES] > before
 
@@ -152,7 +151,7 @@ def _excess(program: Program, item: int) -> float:
 @inner
 def _most_violated(program: Program, basis: Basis, shuffle: int) -> tuple[int, float]:
     counts, first_row = program.counts, program.first_row
-    free, worst, most = counts[UNKNOWNS] + counts[SLOPED], np.int64(NOTHING), 0.0
+    free, worst, most = counts[UNKNOWNS] + counts[SLOPED], any_int(NOTHING), 0.0
     for k in range(free + counts[ROWS]):
         if k < free:
             item = basis.unknown[k] if k < counts[UNKNOWNS] else basis.sloped[k - counts[UNKNOWNS]]

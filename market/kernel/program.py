@@ -7,7 +7,7 @@ Variables and rows are treated alike, as items. Each has a value and a multiplie
 a row's dual), and is held at a bound or free. Compiled code sees every array here as a pointer.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,10 @@ TOLERANCE = 1e-8  # a bound or a sign that is missed by less counts as met, in M
 VARIABLES, ROWS, UNKNOWNS, SLOPED, CHANGES, INVERTED_AT = range(6)
 
 _MOST_FLAT_MARGINALS = 2000
+
+# Numba compiles a function again for each literal that it is called with, unless the literal is wrapped.
+any_int: Any = np.int64
+any_bool: Any = np.bool_
 
 
 class Program(NamedTuple):

@@ -13,7 +13,7 @@ import numpy as np
 from ...base.arrays import Floats, Ints
 from ...base.jit import inlined, inner
 from .basis import NOTHING
-from .program import TOLERANCE, UNKNOWNS, VARIABLES, Basis, Program, bound, move
+from .program import TOLERANCE, UNKNOWNS, VARIABLES, Basis, Program, any_int, bound, move
 
 _FLAT = 1e-9  # $/MWh over a variable's whole range
 _LEAST_RATE = 1e-9
@@ -55,7 +55,7 @@ def search(
     Variables that it has passed are at their other bound.
     """
     reach, event, rate = basis.reach, basis.event, basis.rate
-    horizon, least, count = slope / bend if bend > 0.0 else np.inf, _LEAST_RATE * scale, np.int64(0)
+    horizon, least, count = slope / bend if bend > 0.0 else np.inf, _LEAST_RATE * scale, any_int(0)
     for j in range(program.counts[VARIABLES]):
         count = _note(program, basis, j, horizon, least, count)
     for k in range(program.counts[UNKNOWNS]):
@@ -66,7 +66,7 @@ def search(
         _sift(reach, event, at, count)
 
     # The heap shrinks, and what was passed gathers behind it. A moving variable is in it as ~item.
-    length, noted, freed, moving, added = 0.0, count, np.int64(NOTHING), 0, 0.0
+    length, noted, freed, moving, added = 0.0, count, any_int(NOTHING), 0, 0.0
     while True:
         ahead, falling = reach[0] if count else np.inf, bend + added
         if falling > 0.0 and slope - falling * (ahead - length) <= margin:
@@ -84,7 +84,7 @@ def search(
         elif rise > _FLAT:
             moving, added = moving + 1, added + speed * speed / program.curvature[item]
             reach[0], event[0] = length + rise / speed, ~item
-            _sift(reach, event, np.int64(0), count)
+            _sift(reach, event, any_int(0), count)
             continue
         elif item >= program.first_row or slope - speed * width <= margin:
             length, freed = max(length - _TIE_BREAK / speed, 0.0), item
@@ -93,7 +93,7 @@ def search(
             slope -= speed * width
         count -= 1
         reach[0], event[0], event[count] = reach[count], event[count], item
-        _sift(reach, event, np.int64(0), count)
+        _sift(reach, event, any_int(0), count)
 
     for at in range(count, noted):
         program.status[event[at]] = -program.status[event[at]]

@@ -15,6 +15,7 @@ from .program import (
     Basis,
     Program,
     add_to,
+    any_int,
     bound,
     clear_out,
     coefficients,
@@ -40,7 +41,7 @@ def follow_prices(program: Program, basis: Basis) -> None:
 @inner
 def free_sloped(program: Program, basis: Basis, j: int) -> bool:
     move(program, j, program.value[j] - program.multiplier[j] / program.curvature[j])
-    return exchange(program, basis, np.int64(NOTHING), 0.0, 0.0, j, 0.0)
+    return exchange(program, basis, any_int(NOTHING), 0.0, 0.0, j, 0.0)
 
 
 @inlined
@@ -70,7 +71,7 @@ def aim(program: Program, basis: Basis) -> float:
 @inlined
 def approach(program: Program, basis: Basis) -> int:
     largest = aim(program, basis)
-    outcome = ARRIVED if _glide(program, basis) else climb(program, basis, np.int64(NOTHING), 1.0)
+    outcome = ARRIVED if _glide(program, basis) else climb(program, basis, any_int(NOTHING), 1.0)
     return MOVED if outcome == ARRIVED and largest > _LARGE_RESIDUAL else outcome
 
 
@@ -130,7 +131,7 @@ def climb(program: Program, basis: Basis, held: int, excess: float) -> int:
             rate[item], scale = sign * step[k], max(scale, abs(step[k]))
         else:
             bend += program.curvature[item] * step[k] ** 2
-    length, freed, moving, met = 1.0, np.int64(NOTHING), np.int64(0), np.int64(0)
+    length, freed, moving, met = 1.0, any_int(NOTHING), any_int(0), any_int(0)
     prices_move = scale > 1e-3 * TOLERANCE or counts[SLOPED] > 0
     if prices_move:
         clear_out(rate, variables)

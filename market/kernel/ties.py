@@ -1,22 +1,34 @@
 """Pick one optimum where there are many, by rules that do not depend on the way there.
 
-Quantities: tied flat offers run at equal shares of their ranges, as nearly as the lines allow. Shedding
-and spill come last. Prices: those of a slightly smaller load, which is the price of the last MW served.
+Quantities: tied flat offers run at equal shares of their ranges, as nearly as the lines allow. Shedding,
+spill and a shortfall of reserve come last. Prices: those of a slightly smaller load and requirement, which
+is the price of the last MW served.
 """
-
-import numpy as np
 
 from ...base.jit import inlined, inner
 from ...base.pointers import onward
 from .grid import Wiring
-from .model import AT_LIMIT, Layout, Model, Scratch, first_imbalance, set_row_limits
+from .model import AT_LIMIT, Layout, Model, Scratch, first_imbalance, holder_of, set_row_limits
 from .pivoting import forget, solve
-from .program import CHANGES, FREE, ROWS, SLOPED, UNKNOWNS, VARIABLES, Basis, Program, coefficients, dot
+from .program import (
+    CHANGES,
+    FREE,
+    ROWS,
+    SLOPED,
+    UNKNOWNS,
+    VARIABLES,
+    Basis,
+    Program,
+    any_bool,
+    coefficients,
+    dot,
+)
 
 _TIED = 1e-7  # $/MWh
 _NO_RANGE = 1e-9  # MW
 _LAST_RESORT = 1e3  # against shares, which lie between 0 and 1
 _NUDGE = 1e-4  # MW per bus; a hundredth of it serves when a real change lies within that
+_RESERVE_NUDGE = 0.37  # of that
 
 
 @inlined
@@ -54,19 +66,25 @@ def prices_tie(program: Program, basis: Basis) -> bool:
     return tied
 
 
+@inlined
+def _reluctance(model: Model, j: int) -> float:
+    first, injections = first_imbalance(model.layout), model.layout.injections
+    if j >= injections:
+        return _LAST_RESORT * (j == model.program.first_row - 1)
+    return 0.0 if j < first else _LAST_RESORT if j < first + model.grid.buses else -_LAST_RESORT
+
+
 @inner
 def share_ties(model: Model) -> None:
     """Move the quantities to the optimum with the least sum((x - lower)**2 / (upper - lower)) over ties."""
     program, shares, member = model.program, model.shares, model.scratch.member
-    first, count = first_imbalance(model.layout), 0
+    count = 0
     for j in range(program.first_row):
         if _indifferent(program, j) and program.curvature[j] == 0.0:
             width = program.upper[j] - program.lower[j]
             member[count], shares.lower[count], shares.upper[count] = j, 0.0, width
             shares.curvature[count] = 1.0 / width
-            shares.cost[count] = (
-                0.0 if j < first else _LAST_RESORT if j < first + model.grid.buses else -_LAST_RESORT
-            )
+            shares.cost[count] = _reluctance(model, j)
             count += 1
     shares.counts[VARIABLES], shares.counts[ROWS] = count, program.counts[ROWS]
     for item in range(program.first_row, program.first_row + program.counts[ROWS]):
@@ -79,13 +97,23 @@ def share_ties(model: Model) -> None:
             shares.lower[item] += min(program.lower[item] - program.value[item], 0.0)
             shares.upper[item] += max(program.upper[item] - program.value[item], 0.0)
     forget(shares)
-    for k in range(count if solve(shares, model.shares_basis, np.bool_(True)) else 0):
+    for k in range(count if solve(shares, model.shares_basis, any_bool(True)) else 0):
         model.scratch.quantity[member[k]] = program.lower[member[k]] + shares.value[k]
 
 
 @inlined
 def _island_of(grid: Wiring, layout: Layout, row: int) -> int:
     return row if row < layout.islands else layout.island[grid.line_buses[2 * layout.row_line[row]]]
+
+
+@inlined
+def _shift(grid: Wiring, layout: Layout, scratch: Scratch, row: int, nudge: float) -> float:
+    """How far a row's limits move."""
+    holder = holder_of(grid, layout, row)
+    if holder >= 0:
+        return -min(_RESERVE_NUDGE * nudge, layout.ceiling[holder] / 2) * (holder == layout.reserves - 1)
+    weight = dot(scratch.direction, onward(layout.row_factors, row * grid.buses), grid.buses)
+    return nudge * weight * scratch.nudge[_island_of(grid, layout, row)]
 
 
 @inner
@@ -101,23 +129,22 @@ def price_last_megawatt(
         scratch.nudge[island] = _load_direction(grid, layout, scratch, program, island)
     for _ in range(2):
         for row in range(rows):
-            weight = dot(scratch.direction, onward(layout.row_factors, row * grid.buses), grid.buses)
-            shift = nudge * weight * scratch.nudge[_island_of(grid, layout, row)]
+            shift = _shift(grid, layout, scratch, row, nudge)
             program.lower[first_row + row] += shift
             program.upper[first_row + row] += shift
-        if not solve(program, basis, np.bool_(False)) and first_row == first_imbalance(layout):
+        if not solve(program, basis, any_bool(False)) and layout.injections == first_imbalance(layout):
             return False
         for row in range(rows):
             set_row_limits(grid, program, layout, scratch.load, row)
         changes = program.counts[CHANGES]
-        if not solve(program, basis, np.bool_(False)):
+        if not solve(program, basis, any_bool(False)):
             return False
         if program.counts[CHANGES] == changes:
             break
         nudge /= 100
     for row in range(rows):
         scratch.dual[row] = program.multiplier[first_row + row]
-        if scratch.nudge[_island_of(grid, layout, row)] == 0.0:
+        if holder_of(grid, layout, row) < 0 and scratch.nudge[_island_of(grid, layout, row)] == 0.0:
             # Where nothing can move, one more MW would be shed; an island without load has no price at all.
             loaded = False
             for bus in range(grid.buses):

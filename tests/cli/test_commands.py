@@ -26,6 +26,21 @@ def test_clear_prints_a_summary_or_json(capsys):
     assert [len(day[key]) for key in ("lmp", "dispatch", "flow", "cost", "shed")] == [24] * 5
 
 
+def test_clear_with_reserves(capsys):
+    flags = ["--reserve", "200", "--reserve-limit", "0,0,150,100,0", "--reserve-price", "0,0,3,4,0"]
+    assert main(["clear", "ames5", *flags, "--json"]) == 0
+    day = json.loads(capsys.readouterr().out)
+    assert day["reserve"][3] == pytest.approx([0, 0, 150, 50, 0])
+    assert day["reserve_price"][3] == pytest.approx(4)
+    for wrong, cause in [
+        (flags[2:], "add --reserve MW"),
+        (["--reserve=-1"], "requirement is -1"),
+        (["--reserve", "1", "--reserve-limit", "a"], "--reserve-limit must be numbers"),
+    ]:
+        assert main(["clear", "ames5", *wrong]) == 2
+        assert cause in capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -12,6 +12,7 @@ import numpy as np
 from ....base.arrays import Floats, Ints
 from ....base.jit import entry, inlined, inner
 from ....base.pointers import onward
+from ...kernel.program import any_int
 from ..fleet import SLACK
 from .unit_plan import CAPPED, FORBIDDEN, OFF, ON, Units, own_cost, plan_unit
 
@@ -105,13 +106,13 @@ def _replan(model: Model, cuts: int, unit: int, penalty: float, start: int, end:
 @inner
 def _descend(model: Model, cuts: int, penalty: float, fixed: int) -> None:
     """Plan units in a random order until none moves; then raise the penalty, while capacity is missing."""
-    count, order = model.units.count, model.order
+    count, order = model.units.size, model.order
     for k in range(count):
         other = _draw(model, k + 1)
         order[k], order[other] = order[other], order[k]
     quiet = 0
     for k in range(_MOST_SWEEPS * count):
-        unit, nowhere = order[k % count], np.int64(0)
+        unit, nowhere = order[k % count], any_int(0)
         quiet = (
             0 if unit != fixed and _replan(model, cuts, unit, penalty, nowhere, nowhere, 0.0) else quiet + 1
         )
@@ -134,7 +135,7 @@ def _cost(model: Model, cuts: int) -> float:
         cost += model.highest[t] + (
             model.last_penalty * model.missing[t] if model.missing[t] > SLACK else 0.0
         )
-    for unit in range(units.count):
+    for unit in range(units.size):
         cost += own_cost(units, unit, onward(model.plans, unit * periods))
     return cost
 
@@ -142,10 +143,10 @@ def _cost(model: Model, cuts: int) -> float:
 @entry
 def improve(model: Model, cuts: int, trials: int) -> float:
     """From the plans in `kept`, with `plans` all OFF and the sums to match. Returns the model's cost."""
-    count, periods = model.units.count, model.units.periods
+    count, periods = model.units.size, model.units.periods
     for unit in range(count):
         _adopt(model, cuts, unit, onward(model.kept, unit * periods))
-    least, nobody = np.inf, np.int64(-1)
+    least, nobody = np.inf, any_int(-1)
     for trial in range(-1, trials + 1):  # the first only takes the cost, and the second only descends
         if trial == 0:
             _descend(model, cuts, model.first_penalty * 10, nobody)
@@ -176,8 +177,8 @@ def _choose(model: Model) -> tuple[int, int, int]:
     units, periods = model.units, model.units.periods
     period, wants_on, unit, size = _draw(model, periods), _draw(model, 3) > 0, 0, -1.0
     rivals = 1 + _draw(model, 3)
-    for _ in range(4 * units.count):
-        other = _draw(model, units.count)
+    for _ in range(4 * units.size):
+        other = _draw(model, units.size)
         if (model.plans[other * periods + period] != OFF) == wants_on:
             if units.capacity[other * periods + period] > size:
                 unit, size = other, units.capacity[other * periods + period]

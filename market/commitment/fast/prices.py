@@ -54,7 +54,7 @@ def ascend(
     keep on, and the most MW that DC lines could lose. Returns the best bound and the units' plans at it.
     """
     (curves, bus, owner, no_load), (lmp, constant), (load, reserve, leak) = market, base, needs
-    count, periods = units.count, units.periods
+    count, periods = units.size, units.periods
     shift, premium, prices = np.zeros(periods), np.zeros(periods), lmp.copy()
     short, lacking = np.empty(periods), np.empty(periods)
     plans, best_plans = np.zeros((count, periods), np.int64), np.zeros((count, periods), np.int64)

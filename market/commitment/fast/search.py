@@ -1,7 +1,7 @@
 """One day's search: improve a schedule against the cuts, clear it, and let its LMPs add a cut."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -97,18 +97,24 @@ class _Search:
         self._leak = sum(link.loss_rate * max(link.capacity, -link.minimum) for link in case.dc_lines)
 
         must = duties.must | (ramping_down(self._ramps) & duties.fullest)
-        by_unit = (fleet.startup, fleet.shutdown, fleet.min_up, fleet.min_down, before.periods[0])
         units = Units(
             count,
             periods,
-            *(each[switched] for each in by_unit),
-            FORBIDDEN * np.ascontiguousarray((1.0 * ~duties.may - must)[0].T[switched]),
-            np.ascontiguousarray(capacity.T[switched]),
-            (cap[0] < high - SLACK).any(axis=0)[switched].astype(np.uint8),
-            *np.zeros((2, periods)),
-            np.zeros(periods, np.int64),
-            *np.zeros((2, periods)),
-            *np.zeros((2, periods), np.int64),
+            startup=fleet.startup[switched],
+            shutdown=fleet.shutdown[switched],
+            min_up=fleet.min_up[switched],
+            min_down=fleet.min_down[switched],
+            held=before.periods[0, switched],
+            duty=FORBIDDEN * np.ascontiguousarray((1.0 * ~duties.may - must)[0].T[switched]),
+            capacity=np.ascontiguousarray(capacity.T[switched]),
+            is_capped=(cap[0] < high - SLACK).any(axis=0)[switched].astype(np.uint8),
+            running=np.zeros(periods),
+            capped=np.zeros(periods),
+            plan=np.zeros(periods, np.int64),
+            ready=np.zeros(periods),
+            ended=np.zeros(periods),
+            began=np.zeros(periods, np.int64),
+            rested=np.zeros(periods, np.int64),
         )
         levels = self._price_levels()
         room = len(levels) + _ROUNDS
@@ -127,7 +133,7 @@ class _Search:
             highest=np.zeros((3, periods)),
             random=np.ones(1, np.int64),
         )
-        self._pinned = Pinned(self.model), Pinned(units)
+        self._pinned: tuple[Any, Any] = Pinned(self.model), Pinned(units)
         self._constants, self._cuts = np.zeros((room, periods)), 0
         for price in levels:
             self._add(self.level(price))
@@ -146,7 +152,8 @@ class _Search:
         quantity, lmp, _, shed, spill, _ = self._auction.clear(supply, orders.demand, orders.load)
         curves = joined(supply, orders.demand)
         by_period = (each.swapaxes(0, 1) for each in (curves, curves[..., :0], quantity, shed, spill))
-        cost = dispatch_cost(*map(np.ascontiguousarray, by_period), case.value_of_lost_load, case.price_floor)
+        terms: list[Any] = [*map(np.ascontiguousarray, by_period), case.value_of_lost_load, case.price_floor]
+        cost = dispatch_cost(*terms)
         constant = cost - losses(curves, self._bus, 0 * self._owner, 1, lmp[0])[0][0]
         total = cost.sum() + (on * fleet.no_load).sum() + fleet.follow(on, self._before)[1].sum()
         # Below the floor, a cut would depend on how much each schedule may spill.
@@ -159,11 +166,12 @@ class _Search:
             (self._load, self._reserve, float(self._leak)),
             (case.price_floor, case.value_of_lost_load),
         )
-        return ascend(self._pinned[1], market, tuple(base), needs, prices, target)
+        return ascend(self._pinned[1], market, (base.lmp, base.constant), needs, prices, target)
 
     def descend(self, plans: Ints, rounds: int) -> tuple[Flags, float, Cut | None]:
         """The best schedule that was cleared, with what `clear` says of it."""
-        model, best = self.model, (self._duties.fullest, np.inf, None)
+        model = self.model
+        best: tuple[Flags, float, Cut | None] = self._duties.fullest, np.inf, None
         model.kept[:] = plans
         for turn in range(rounds):
             model.own[:], model.plans[:] = 0.0, OFF

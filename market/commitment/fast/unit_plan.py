@@ -16,7 +16,7 @@ FORBIDDEN = 1e11  # $ for breaking a rule; sums of it still resolve cents
 class Units(NamedTuple):
     """The units that can be switched, and work space. Tables are (units, periods), seen as pointers."""
 
-    count: int
+    size: int
     periods: int
     startup: Floats
     shutdown: Floats
