@@ -62,10 +62,14 @@ def main(seed: int = 0) -> None:
     game = make_game("real_time_v0", **MARKET, split="test")
     pair, scorer = best_thresholds(game, seed), Scorer(game, episodes=WEEKS)
     policies = {name: partial(scripted, game, name) for name in game.policies()}
-    policies |= {f"best thresholds {pair}": partial(on_last_price, game, *pair), "optimal": optimal_play(game)}
+    policies |= {
+        f"best thresholds {pair}": partial(on_last_price, game, *pair),
+        "optimal": optimal_play(game),
+    }
     rows |= {name: scorer.score(lambda _, own=own: own, seed) for name, own in policies.items()}
     for name, scores in rows.items():
-        print(f"{name:>26}: {24 * scores.profit[0]:>7,.0f} $/day, {scores.share[0]:6.1%}, exact: {scores.exact[0]}")
+        profit, share, exact = scores.loc[0, ["profit", "share", "exact"]]
+        print(f"{name:>26}: {24 * profit:>7,.0f} $/day, {share:6.1%} of foresight, exact: {exact}")
 
 
 if __name__ == "__main__":

@@ -6,7 +6,6 @@ from operator import itemgetter
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
-from gymnasium.spaces import Discrete
 
 from ..base.arrays import Floats, Ints
 from ..base.limits import check_fits
@@ -15,15 +14,15 @@ from ..market.imbalance import CONGESTED
 from ..market.ledger import money_labels
 from ..market.year import Date
 from .core.chance import Chance
-from .core.game import Actions, Game, Observations, Player, Tour, Transition, continuous_actions
+from .core.game import Actions, Game, Observations, Tour, Transition, squash
 from .core.registry import register
 from .core.states import flat_field, mapped
-from .parts.batteries import Batteries, padded
-from .parts.battery_scripts import BatteryScripts, Seen
+from .parts.battery_scripts import Seen
 from .parts.calendar import Day
 from .parts.cases import CaseOptions, open_case
 from .parts.firms import aliases_of
 from .parts.hourly_grid import GridOptions, HourlyGrid
+from .parts.hourly_seats import Seats
 from .parts.hourly_units import LastHour
 from .parts.price_series import PriceOptions, PriceSeries
 from .parts.table_files import check_nothing_chosen
@@ -43,7 +42,7 @@ _FORECASTS = _PRICES + _RECENT
 _COMING = _FORECASTS + _RECENT
 _NEEDS_A_GRID = (
     *("strategic", "commitment", "load_shape", "loads", "availability"),
-    *("load_noise", "forecast_error", "net_load"),
+    *("load_noise", "forecast_error", "net_load", "reserve_requirement"),
 )
 
 
@@ -53,11 +52,10 @@ class Options(PriceOptions, GridOptions, CaseOptions):
 
 
 class Past(NamedTuple):
-    """By (runs, players, hours), with the latest hour last."""
-
-    price: Floats
-    charge: Floats  # at the end of each hour, as a share of the store; 0 for a firm
-    output: Floats  # of the latest hour alone, as a share of power
+    price: Floats  # (runs, players, hours), with the latest hour last
+    charge: Floats  # likewise, at the end of each hour, as a share of the store; 0 for a firm
+    output: Floats  # (runs, players) in the latest hour, as a share of power
+    reserve_price: Floats  # (runs,) in the latest hour
 
 
 class State(NamedTuple):
@@ -82,6 +80,7 @@ class RealTime(Game[State]):
         "energy": "Energy sold, less energy bought (MWh/hour)",
         "stored": "Energy stored (MWh)",
         "lmp": "Own LMP ($/MWh)",
+        "reserve": "Reserve held (MW)",
         "markup": "Mark-up (share of offer price)",
         "owner_earnings": "Net earnings of all that its owner has ($/hour)",
     }
@@ -93,6 +92,9 @@ class RealTime(Game[State]):
         "fallbacks": "Hours cleared by HiGHS (share)",
         **money_labels("hour"),
         "storage_revenue": "Batteries' revenue, less purchases ($/hour)",
+        "reserve_price": "Reserve price ($/MW)",
+        "reserve_shortfall": "Shortfall of reserve (MW)",
+        "reserve_payment": "Paid for reserve ($/hour)",
     }
     scripts = ("truthful", "threshold", "idle", "optimal")
     foresees = True
@@ -104,18 +106,14 @@ class RealTime(Game[State]):
         self.grid = HourlyGrid(case, options) if options.prices is None else None
         self.venue: Venue = self.grid or PriceSeries(case, options)
         self.case, self.calendar, self.scale = self.venue.case, self.venue.calendar, self.venue.scale
-        self.firms, self.aliases = self.grid and self.grid.firms, aliases_of(self.case)
-        self._offer_width = (self.firms.rule.action_space().shape or (1,))[0] if self.firms else 1
-        batteries = Batteries(self.case, options, self.scale, options.continuous, self._offer_width)
-        self.batteries, self._scripts = (
-            batteries,
-            [BatteryScripts(batteries, k) for k in range(batteries.count)],
-        )
-        self._size = np.append(batteries.stores.power, self.grid.firm_size if self.grid else ())
-        self.players = self._players()
+        self.seats = Seats(self.case, options, self.scale, self.grid.offers.firms if self.grid else None)
+        self.players, self.aliases = self.seats.players, aliases_of(self.case)
+        self._stores, self._count = self.seats.batteries.stores, self.seats.batteries.count
+        self._size = np.append(self._stores.power, self.grid.offers.firm_size if self.grid else ())
         self.why_inexact = self._why_inexact()
         self.horizon = _DAYS * self.calendar.periods
-        self.observation_size = _COMING + (1 + self.calendar.shows_net_load) * self.calendar.periods
+        coming = (1 + self.calendar.shows_net_load) * self.calendar.periods
+        self.observation_size = _COMING + coming + (options.reserve_requirement > 0)
         self.state_bins = {
             _SINE: (-0.5, 0.0, 0.5),
             _COSINE: (0.0,),
@@ -129,53 +127,44 @@ class RealTime(Game[State]):
 
     def start_on(self, state: State, dates: Sequence[Date]) -> State:
         today = self.calendar.moved(state.today, dates)
-        return self._begin(
-            today, state.tomorrow._replace(position=(today.position + 1) % len(self.calendar.days))
-        )
+        following = (today.position + 1) % len(self.calendar.days)
+        return self._begin(today, state.tomorrow._replace(position=following))
 
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
-        cleared, stores, count = (
-            self._clear(state, actions, chance),
-            self.batteries.stores,
-            self.batteries.count,
-        )
-        stored = stores.after(state.stored, cleared.output[:, :count])
+        price, output, earnings, last, known = self._clear(state, actions, chance)
+        stored = self._stores.after(state.stored, output[:, : self._count])
+        known |= {"energy": output, "stored": self._for_all(stored), "lmp": price}
+        info = {key: known[key] if key in known else np.zeros(price.shape) for key in self.player_info}
+        info |= {key: known[key] if key in known else np.zeros(chance.runs) for key in self.market_info}
+        charge = self._for_all(stored / self._stores.energy)
         past = Past(
-            _appended(state.past.price, cleared.price),
-            _appended(state.past.charge, self._for_all(stored / stores.energy)),
-            np.clip(cleared.output / self._size, -1, 1)[..., None],
+            _appended(state.past.price, price),
+            _appended(state.past.charge, charge),
+            np.clip(output / self._size, -1, 1),
+            info["reserve_price"].copy(),
         )
-        state = state._replace(hours=state.hours + 1, stored=stored, last=cleared.last, past=past)
-        if state.hours[0] % self.calendar.periods == 0:
-            state = self._next_day(state, chance)
-        info = cleared.info | {
-            "energy": cleared.output,
-            "stored": self._for_all(stored),
-            "lmp": cleared.price,
-        }
-        shapes = dict.fromkeys(self.player_info, cleared.price.shape) | dict.fromkeys(
-            self.market_info, chance.runs
-        )
-        info = {key: info[key] if key in info else np.zeros(shape) for key, shape in shapes.items()}
-        return Transition(state, cleared.earnings, info)
+        state = state._replace(hours=state.hours + 1, stored=stored, last=last, past=past)
+        is_midnight = state.hours[0] % self.calendar.periods == 0
+        return Transition(self._next_day(state, chance) if is_midnight else state, earnings, info)
 
     def observe(self, state: State) -> Observations:
         calendar, past, periods = self.calendar, state.past, self.calendar.periods
-        hour = int(state.hours[0]) % periods
-        seen = np.empty((*past.price.shape[:2], self.observation_size), np.float32)
-        seen[..., _SINE], seen[..., _COSINE] = (
-            np.sin(2 * np.pi * hour / periods),
-            np.cos(2 * np.pi * hour / periods),
+        hour, end = int(state.hours[0]) % periods, _COMING + periods
+        seen, angle = (
+            np.empty((*past.output.shape, self.observation_size), np.float32),
+            2 * np.pi * hour / periods,
         )
-        seen[..., _CHARGE], seen[..., _OUTPUT] = past.charge[..., -1], past.output[..., -1]
+        seen[..., _SINE], seen[..., _COSINE] = np.sin(angle), np.cos(angle)
+        seen[..., _CHARGE], seen[..., _OUTPUT] = past.charge[..., -1], past.output
         prices = past.price[..., -_RECENT:], state.forecast[..., hour : hour + _RECENT + periods]
-        seen[..., _PRICES : _COMING + periods] = self.scale.scaled(np.concatenate(prices, axis=2))
+        seen[..., _PRICES:end] = self.scale.scaled(np.concatenate(prices, axis=2))
         if calendar.shows_net_load:
-            net = (
-                calendar.net_forecast(state.today)[:, hour:],
-                calendar.net_forecast(state.tomorrow)[:, :hour],
+            net = np.hstack([calendar.net_forecast(state.today), calendar.net_forecast(state.tomorrow)])
+            seen[..., end : end + periods] = np.clip(
+                net[:, None, hour : hour + periods] / calendar.peak, -1, 1
             )
-            seen[..., _COMING + periods :] = np.clip(np.hstack(net) / calendar.peak, -1, 1)[:, None]
+        if self.options.reserve_requirement:
+            seen[..., -1] = squash(past.reserve_price[:, None], self.scale.spread)
         return seen
 
     def truthful(self, player: int, observation: Observations) -> Actions:
@@ -192,10 +181,10 @@ class RealTime(Game[State]):
 
     def foresee(self, state: State, actions: Actions, chance: Chance, player: int) -> Actions:
         """Clear each hour at each order that the player could make, with all else as `actions` leave it."""
-        if player >= self.batteries.count:
-            offers = self._firm_choices()
-            return offers[self._rewards(state, actions, chance, player, offers, None).argmax(axis=2).T]
-        choices, lattice = self.batteries.choices(player)
+        if player >= self._count:
+            offers = self.seats.firm_choices()
+            return offers[self._rewards(state, actions, chance, player, offers).argmax(axis=2).T]
+        choices, lattice = self.seats.battery_choices(player)
         check_fits(f"a plan of {len(actions):,} hours", 4 * len(actions) * len(lattice.levels))
         level, choice = lattice.example
         rewards = self._rewards(state, actions, chance, player, choices[choice], lattice.levels[level])
@@ -207,12 +196,7 @@ class RealTime(Game[State]):
                 "the units that were committed on the forecast could not follow the hour; "
                 "raise the case's reserve or quick_start, or set commitment=false"
             )
-        why_shed = self.firms.rule.why_shed() if self.firms else None
-        return (
-            self.calendar.explain(key, self.case)
-            or why_shed
-            or f"ramps or batteries may bind, or {CONGESTED}"
-        )
+        return self.calendar.explain(key, self.case) or f"offers, ramps or batteries may bind, or {CONGESTED}"
 
     def tour(self) -> Tour | None:
         return StorageTour([store.name for store in self.case.storages], self.horizon)
@@ -226,33 +210,12 @@ class RealTime(Game[State]):
     def draw_beside(self, state: State, optimal: State, figure: "Figure") -> None:
         draw_hours(self._shown(state)._replace(optimal=self._shown(optimal).charge), figure)
 
-    def _players(self) -> tuple[Player, ...]:
-        batteries, firms, typical = self.batteries, self.firms, abs(self.scale.centre) + self.scale.spread
-        box = continuous_actions(batteries.width) if batteries.continuous else None
-        idle = 0 if box else int(batteries.moving(np.zeros(())))
-        players = [
-            Player(
-                f"storage_{k}",
-                store.name,
-                box or Discrete(len(batteries.grid)),
-                store.power * typical,
-                0,
-                idle,
-            )
-            for k, store in enumerate(self.case.storages)
-        ]
-        if firms:
-            seats = zip(firms.names, firms.labels, firms.most_hourly_earnings().tolist(), strict=True)
-            players += [
-                Player(*who, box or firms.rule.action_space(), max(most, 1.0)) for *who, most in seats
-            ]
-        return tuple(players)
-
     def _why_inexact(self) -> str | None:
-        grid, by_price = self.grid, self.batteries.by_price
+        grid, by_price = self.grid, self.options.bids == "prices"
+        ramps_bind = grid and grid.units.ramps_can_bind(self.calendar.ever_derated())
         reasons = {
             "a plan keeps the others' actions as they were played": grid and len(self.players) > 1,
-            "a plan takes the ramps from the hours as they were played": grid and grid.ramps_can_bind(),
+            "a plan takes the ramps from the hours as they were played": ramps_bind,
             "a plan bids prices only for full power or for none": grid and by_price,
             "a plan keeps to the steps of the discrete actions": self.options.continuous and not by_price,
         }
@@ -260,17 +223,18 @@ class RealTime(Game[State]):
 
     def _begin(self, today: Day, tomorrow: Day) -> State:
         """The hours before an episode are shown at the price that is forecast for its first."""
-        runs, stores = len(today.position), self.batteries.stores
+        runs, stores = len(today.position), self._stores
         days = [self.venue.forecast(day).swapaxes(1, 2) for day in (today, tomorrow)]
-        before = days[0][..., :1].repeat(_REMEMBERED, axis=2)
-        stored = np.tile(stores.initial, (runs, 1))
-        charge = self._for_all(stored / stores.energy)[..., None].repeat(_REMEMBERED, axis=2)
-        nothing = np.zeros((runs, len(self.case.generators) if self.grid else 0))
-        forecast = np.concatenate([before[..., :_RECENT], *days], axis=2)
-        past = Past(before, charge, np.zeros_like(before[..., :1]))
-        return State(
-            np.zeros(runs, np.int64), today, tomorrow, forecast, stored, LastHour(nothing > 0, nothing), past
+        price = days[0][..., :1].repeat(_REMEMBERED, axis=2)
+        forecast, stored = (
+            np.concatenate([price[..., :_RECENT], *days], axis=2),
+            np.tile(stores.initial, (runs, 1)),
         )
+        charge = self._for_all(stored / stores.energy)[..., None].repeat(_REMEMBERED, axis=2)
+        past = Past(price, charge, np.zeros(price.shape[:2]), np.zeros(runs))
+        dispatch = np.zeros((runs, len(self.case.generators) if self.grid else 0))
+        last = LastHour(dispatch > 0, dispatch)
+        return State(np.zeros(runs, np.int64), today, tomorrow, forecast, stored, last, past)
 
     def _next_day(self, state: State, chance: Chance) -> State:
         following = self.calendar.after(state.tomorrow, chance)
@@ -278,26 +242,16 @@ class RealTime(Game[State]):
         return state._replace(today=state.tomorrow, tomorrow=following, forecast=np.concatenate(days, axis=2))
 
     def _clear(self, state: State, actions: Actions, chance: Chance) -> Cleared:
-        played, count = int(state.hours[0]), self.batteries.count
+        played = int(state.hours[0])
         hour = Hour(state.today, played % self.calendar.periods, state.last if played else None)
-        offers = actions[:, count:] if self.discrete else actions[:, count:, : self._offer_width]
-        orders = self.batteries.orders(state.stored, actions[:, :count])
-        return self.venue.clear(hour, orders, np.ascontiguousarray(offers), chance)
+        return self.venue.clear(hour, self.seats.submitted(state.stored, actions), chance)
 
     def _rewards(
-        self,
-        state: State,
-        actions: Actions,
-        chance: Chance,
-        player: int,
-        tried: Actions,
-        stored: Floats | None,
+        self, state: State, actions: Actions, chance: Chance, player: int, tried: Actions, stored: Any = None
     ) -> Floats:
-        """(runs, hours, tried) rewards of one player, with these MWh `stored` for each action tried."""
+        """(runs, hours, tried) rewards of one player; for a battery, with these MWh `stored` for each."""
         runs, choices = np.divmod(np.arange(chance.runs * len(tried)), len(tried))
-        check_fits(
-            f"a plan of {len(actions):,} hours for {chance.runs:,} runs", 16 * len(actions) * len(runs)
-        )
+        check_fits(f"planning {len(actions):,} hours of {chance.runs:,} runs", 16 * len(actions) * len(runs))
         rewards = np.empty((len(runs), len(actions)))
         for hour, played in enumerate(actions):
             luck = chance.later(hour)
@@ -312,35 +266,21 @@ class RealTime(Game[State]):
             state = self.step(state, played, luck).state
         return rewards.reshape(chance.runs, len(tried), -1).swapaxes(1, 2)
 
-    def _firm_choices(self) -> Actions:
-        """All of a firm's discrete actions, or the continuous ones that make the same offers."""
-        assert self.firms
-        grid = self.firms.rule.grid[:, : self._offer_width]
-        if self.discrete:
-            return np.arange(len(grid))
-        return padded(2 * grid / np.maximum(grid.max(axis=0), 1e-12) - 1, self.batteries.width)
-
     def _scripted(self, script: str, player: int, observation: Observations) -> Actions:
-        if player >= self.batteries.count:
-            runs = len(observation)
-            return np.zeros(runs, np.int64) if self.discrete else np.full((runs, self.batteries.width), -1.0)
         prices = self.scale.price(observation[:, _PRICES : _COMING + self.calendar.periods])
-        seen = Seen(observation[:, _CHARGE], prices[:, _RECENT - 1], prices[:, 2 * _RECENT :])
-        return getattr(self._scripts[player], script)(seen)
+        charge = observation[:, _CHARGE].astype(np.float64)
+        seen = Seen(charge, prices[:, _RECENT - 1], prices[:, 2 * _RECENT :])
+        return self.seats.scripted(script, player, seen)
 
     def _for_all(self, by_battery: Floats) -> Floats:
         """With zeros for the firms."""
-        firms = len(self.players) - self.batteries.count
-        return np.hstack([by_battery, np.zeros((len(by_battery), firms))])
+        return np.hstack([by_battery, np.zeros((len(by_battery), len(self.players) - self._count))])
 
     def _shown(self, state: State) -> Shown:
-        played, count = int(state.hours[0]), self.batteries.count
-        kept = min(played, _REMEMBERED - 1)
-        price, charge = (
-            state.past.price[0, :count, _REMEMBERED - kept :],
-            state.past.charge[0, :count, -kept - 1 :],
-        )
-        return Shown([store.name for store in self.case.storages], played - kept, price, charge)
+        played, names = int(state.hours[0]), [store.name for store in self.case.storages]
+        first = _REMEMBERED - min(played, _REMEMBERED - 1)
+        price, charge = state.past.price[0, : self._count], state.past.charge[0, : self._count]
+        return Shown(names, played - _REMEMBERED + first, price[:, first:], charge[:, first - 1 :])
 
 
 def _check_together(options: Options) -> None:

@@ -11,7 +11,7 @@ from ...base.arrays import Floats
 from ...base.validation import Finite, InputError, checked_as, record
 from ...market import Case, Storage
 from ...market.cases.toml import records_of
-from ...market.storage.planning import Lattice, reachable
+from ...market.storage.planning import reachable
 from ...market.storage.stores import StoreOrders, Stores
 from ..core.game import Actions, squash
 
@@ -93,37 +93,31 @@ class PriceScale(NamedTuple):
 class Batteries:
     """A strategy ends with an axis of numbers from -1 to 1: a move, or the two scaled prices.
 
-    A continuous action is a strategy, padded to `width`. A discrete one is a row of `grid`.
+    An action is a row of `grid`; or, given a `width`, a strategy that is padded to it.
     """
 
-    def __init__(
-        self, case: Case, options: BatteryOptions, scale: PriceScale, continuous: bool, least_width: int = 1
-    ) -> None:
-        self.options, self.scale, self.continuous = options, scale, continuous
+    def __init__(self, case: Case, options: BatteryOptions, scale: PriceScale, width: int | None) -> None:
+        self.options, self.scale, self._width = options, scale, width
         self.stores, self.count = Stores.of(case.storages), len(case.storages)
         self.by_price, steps = options.bids == "prices", options.power_levels
         self.levels = [
             reachable(self.stores.one(k), steps, each.name) for k, each in enumerate(case.storages)
         ]
         self.moves = np.array(sorted(range(-steps, steps + 1), key=abs)) / steps  # gentlest first, for ties
-        if self.by_price:
-            self.grid = np.linspace(-1, 1, options.price_levels)[
-                np.transpose(np.triu_indices(options.price_levels))
-            ]
-        else:
-            self.grid = np.linspace(-1, 1, 2 * steps + 1)[:, None]
-        self.width = max(self.grid.shape[1], least_width)
+        pairs = np.transpose(np.triu_indices(options.price_levels))
+        prices, moves = np.linspace(-1, 1, options.price_levels), np.linspace(-1, 1, 2 * steps + 1)
+        self.grid = prices[pairs] if self.by_price else moves[:, None]
 
     def orders(self, stored: Floats, actions: Actions, stores: Stores | None = None) -> StoreOrders:
         """Of all batteries, or of the `stores` that `stored` and `actions` end with."""
         stores, scale = stores or self.stores, self.scale
-        strategy = actions if self.continuous else self.grid[actions]
+        strategy, most = actions if self._width else self.grid[actions], stores.output(stored, 1.0)
         if not self.by_price:
             output = stores.output(stored, strategy[..., 0])
-            return StoreOrders(output, output, 0 * output, 0 * output)
+            return StoreOrders(output, output, 0 * output, 0 * output, most - np.maximum(output, 0))
         charge, discharge = scale.price(strategy[..., 0]), scale.price(strategy[..., 1])
-        ends = stores.output(stored, -1.0), stores.output(stored, 1.0)
-        return StoreOrders(*np.broadcast_arrays(*ends, np.minimum(charge, discharge), discharge))
+        prices = np.minimum(charge, discharge), discharge
+        return StoreOrders(*np.broadcast_arrays(stores.output(stored, -1.0), most, *prices, most))
 
     def moving(self, move: Floats) -> Actions:
         """The actions that make these moves. Prices can ask only for full power, or for none."""
@@ -136,17 +130,9 @@ class Batteries:
         prices = np.stack([np.minimum(charge, discharge), discharge], axis=-1)
         return self._actions(self.scale.scaled(prices))
 
-    def choices(self, index: int) -> tuple[Actions, Lattice]:
-        """The actions among which one battery's plan chooses, and where they lead."""
-        store, levels = self.stores.one(index), self.levels[index]
-        moves = np.array([0.0, -1.0, 1.0]) if self.by_price else self.moves
-        actions = self.moving(moves)
-        terms = np.stack(self.orders(levels[:, None], actions[None], store), axis=-1)
-        return actions, Lattice.of(store, levels, moves, terms)
-
     def _actions(self, strategy: Floats) -> Actions:
-        if self.continuous:
-            return padded(strategy, self.width)
+        if self._width:
+            return padded(strategy, self._width)
         return np.abs(strategy[..., None, :] - self.grid).sum(axis=-1).argmin(axis=-1)
 
 

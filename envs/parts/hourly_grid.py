@@ -9,7 +9,7 @@ from pydantic import Field
 from ...base.arrays import Flags, Floats, Ints, sum_into
 from ...base.validation import record
 from ...market import Bids, Case, clear
-from ...market.auction import Auction, Outcome, Solver, joined, stack_curves
+from ...market.auction import Auction, Held, Outcome, Solver, joined, stack_curves
 from ...market.case import mean_day
 from ...market.commitment.fleet import committed
 from ...market.kernel.model import LINEAR, QUADRATIC
@@ -18,19 +18,20 @@ from ...market.market_power import ownership
 from ...market.orders import demand_curves, true_bids
 from ...market.storage.stores import StoreOrders, Stores
 from ..core.chance import Chance
-from ..core.game import Actions, Info
+from ..core.game import Info
 from .batteries import BatteryOptions, PriceScale, with_storages
 from .calendar import Calendar, CalendarOptions, Day
 from .commitments import Commitments, has_commitment_costs
-from .firms import Firms, Strategic
+from .firms import Strategic
+from .hourly_offers import HourlyOffers
 from .hourly_units import LastHour, Units
-from .offers import OfferOptions, OfferRule
-from .straight_offers import marked_up
-from .venue import Cleared, Hour
+from .offers import OfferOptions
+from .reserve_asks import Requirement, ReserveAskOptions
+from .venue import Cleared, Hour, Submitted
 
 
 @record
-class GridOptions(OfferOptions, CalendarOptions, BatteryOptions):
+class GridOptions(ReserveAskOptions, OfferOptions, CalendarOptions, BatteryOptions):
     """How the grid is run.
 
     Args:
@@ -58,44 +59,36 @@ class HourlyGrid:
         typical = clear(replace(mean_day(case), may_stop=True), bids=Bids(fixed=loads)).lmp
         largest = case.lses[loads.sum(axis=0).argmax()].bus if case.lses else case.buses[0]
         commits = has_commitment_costs(case) if options.commitment is None else options.commitment
-        case = self.case = with_storages(
-            committed(case) if commits else case, options, largest, calendar.peak
-        )
+        case = committed(case) if commits else case
+        case = self.case = with_storages(case, options, largest, calendar.peak)
         self._stores, self._store_bus = Stores.of(case.storages), case.positions(x.bus for x in case.storages)
         self.scale = PriceScale.of(typical[:, self._store_bus], case.price_floor, case.value_of_lost_load)
         self.units, self._bids = Units(case, commits, options.quick_start), demand_curves(true_bids(case))
         self.commitments = Commitments(self.units.fleet, calendar, self._bids) if commits else None
-        self._set_up_offers(options)
+        self.offers = HourlyOffers(
+            case, options, options.strategic, calendar.ever_available(), self.units.quick_price
+        )
+        self._requirement = Requirement(case, options) if options.reserve_requirement else None
 
-        supply_bus = np.concatenate([case.generator_bus[self._unit], self._store_bus])
-        demand_bus = np.concatenate([case.lse_bus[: self._bids.shape[3]], self._store_bus])
-        self._auction = Auction(case, supply_bus, demand_bus, case.lse_bus, options.solver)
-        self._ledger = Ledger(case, supply_bus, demand_bus)
-        seats, days = len(self._seat_owner), len(calendar.days)
-        self._forecasts, self._foretold = np.zeros((days, calendar.periods, seats)), np.zeros(days, bool)
+        # A battery that bids prices shares its power between energy and reserve, as a unit of its own does.
+        # One whose output is fixed holds reserve apart from any curve, so its sale counts as a bid.
+        sellers = self._sellers = len(case.storages) * (options.bids == "prices")
+        unit = np.append(self.offers.unit, len(case.generators) + np.arange(sellers))
+        bidders = case.lse_bus[: self._bids.shape[3]]
+        supply_bus = np.concatenate([case.generator_bus[self.offers.unit], self._store_bus[:sellers]])
+        demand_bus = np.concatenate([self._store_bus[sellers:], self._store_bus, bidders])
+        self._auction = Auction(case, supply_bus, demand_bus, case.lse_bus, options.solver, unit)
+        self._ledger = Ledger(
+            case, supply_bus[: len(self.offers.unit)], np.append([self._store_bus] * 2, bidders)
+        )
 
-    def _set_up_offers(self, options: GridOptions) -> None:
-        case, count = self.case, len(self.case.generators)
-        self.firms = None
-        if options.strategic:
-            self.firms = Firms(case, options, options.strategic, self.calendar.ever_available(), compact=True)
-            truthful = np.stack([self.firms.rule.truthful(1)] * len(self.firms.names), axis=1)
-            self._truthful, self._unit = self.firms.offer(truthful)[0][:, 0], self.firms.supply_unit
-            size = np.maximum(
-                np.maximum(self.firms.rule.truth.capacity, -self.firms.rule.truth.minimum), 1e-9
-            )
-            self.firm_size = self.firms.total(size)
-            self._weight = size / self.firm_size[self.firms.seat]
-        else:
-            rule = OfferRule(case, options, np.zeros(count, bool))
-            curves = rule.curves(rule.offers(np.zeros((1, count, rule.grid.shape[1]))))[:, 0]
-            kept = np.flatnonzero((np.arange(curves.shape[2]) < count) | curves[0, 2:].any(axis=0))
-            self._truthful, self._unit, self.firm_size = curves.take(kept, axis=2), kept % count, np.zeros(0)
-        self._cap = min(each for each in (options.price_cap, options.offer_cap, np.inf) if each is not None)
         labels, self._unit_owner = ownership(case)
         owners = [*labels, *(store.firm or k for k, store in enumerate(case.storages))]
-        seats = [*owners[len(labels) :], *(self.firms.labels if self.firms else ())]
+        seats = [*owners[len(labels) :], *(self.offers.firms.labels if self.offers.firms else ())]
         self._seat_owner, self._owners = np.array([owners.index(each) for each in seats]), len(owners)
+        self._owns_units = self._seat_owner.min() < len(labels)
+        self._forecasts = np.zeros((len(calendar.days), calendar.periods, len(seats)))
+        self._foretold = np.zeros(len(calendar.days), bool)
 
     def forecast(self, day: Day) -> Floats:
         """The day's forecast, cleared on truthful offers without batteries or ramps."""
@@ -106,89 +99,98 @@ class HourlyGrid:
             self._foretold[new] = True
         return self._forecasts[day.position]
 
-    def clear(self, hour: Hour, orders: StoreOrders, offers: Actions, chance: Chance) -> Cleared:
+    def clear(self, hour: Hour, submitted: Submitted, chance: Chance) -> Cleared:
+        offers, count = self.offers, len(self._store_bus)
         load, available = self.calendar.in_hour(hour.day, hour.number, chance)
-        on, firms, stores = self._on(hour.day.position, hour.number), self.firms, len(self._store_bus)
-        curves, quick_price, markup = self._truthful, self.units.quick_price[None], np.zeros((len(on), 0))
-        if firms:
-            curves, markup = firms.offer(offers)
-            own_markup = np.where(firms.seat >= 0, markup[:, firms.seat], 0.0)
-            curves, quick_price = curves[:, 0], marked_up(quick_price, own_markup)
-        supply = self.units.limit(
-            curves, self._unit, np.minimum(quick_price, self._cap), on, available, hour.last
-        )
-        bids = self._bids[:, hour.number % self._bids.shape[1], None]
-        outcome = self._clear(
-            supply[:, None], bids, load[:, None], StoreOrders(*(x[:, None] for x in orders))
-        )
+        on, bids = self._on(hour.day.position, hour.number), self._bids[:, hour.number % self._bids.shape[1]]
+        curves, quick_price, markup = offers.of(submitted.offers)
+        supply = self.units.limit(curves, offers.unit, quick_price, on, available, hour.last)
+        orders = StoreOrders(*(each[:, None] for each in submitted.stores))
+        outcome, held = self._clear(supply[:, None], bids[:, None], load[:, None], orders, submitted.asks)
 
-        lmp, quantity = outcome.lmp[:, 0], outcome.quantity[:, 0]
-        sold, bought, charged = np.cumsum([len(self._unit), stores, bids.shape[3]]).tolist()
-        sales, purchases = quantity[:, sold:bought], quantity[:, charged : charged + stores]
-        price, output = lmp[:, self._store_bus], sales + purchases
-        earnings = self._stores.earnings(output, price)
-        dispatch, cost = self.units.costs(quantity, self._unit, on, hour.last)
-        info = self._totals(outcome, load, price * sales, price * purchases)
-        demand = -quantity[:, bought:charged]
-        value = ((bids[:, 0, LINEAR] - bids[:, 0, QUADRATIC] * demand) * demand).sum(axis=1)
-        lost = self.case.imbalance_cost(info["shed"], info["spill"])
-        info["welfare"] = value - cost.sum(axis=1) - lost + (earnings - price * output).sum(axis=1)
+        lmp, quantity = outcome.lmp[:, 0], outcome.quantity[:, 0, len(offers.unit) :]
+        price, output = lmp[:, self._store_bus], quantity[:, :count] + quantity[:, count : 2 * count]
+        dispatch, cost = self.units.costs(outcome.quantity[:, 0], offers.unit, on, hour.last)
+        demand = -quantity[:, 2 * count : 2 * count + bids.shape[2]]
+        value = ((bids[:, LINEAR] - bids[:, QUADRATIC] * demand) * demand).sum(axis=1)
+        info = self._totals(outcome, load, (price * output).sum(axis=1))
+        info["welfare"] += value - cost.sum(axis=1) + self._stores.earnings(output, 0 * price).sum(axis=1)
         info["markup"] = np.hstack([np.zeros_like(price), markup])
-        by_owner = sum_into(self._seat_owner[:stores], earnings, self._owners)
-        if self._seat_owner.min() <= self._unit_owner.max():
-            by_unit = lmp[:, self.case.generator_bus] * dispatch - cost
-            by_owner += sum_into(self._unit_owner, by_unit, self._owners)
-            if firms:
-                earnings = np.hstack([earnings, firms.total(by_unit)])
-                output = np.hstack([output, firms.total(dispatch)])
+        of_stores = self._stores.earnings(output, price)
+        of_units = lmp[:, self.case.generator_bus] * dispatch - cost if self._owns_units else dispatch[:, :0]
+        if held:
+            paid = self._pay_for(held, info)
+            of_stores, of_units = of_stores + paid[:, -count:], of_units + paid[:, : of_units.shape[1]]
+        by_owner = sum_into(self._seat_owner[:count], of_stores, self._owners)
+        if self._owns_units:
+            by_owner += sum_into(self._unit_owner, of_units, self._owners)
         info["owner_earnings"] = by_owner[:, self._seat_owner]
+        output, earnings = (
+            np.hstack([output, offers.total(dispatch)]),
+            np.hstack([of_stores, offers.total(of_units)]),
+        )
         return Cleared(self._at_seats(lmp), output, earnings, LastHour(on, dispatch), info)
-
-    def ramps_can_bind(self) -> bool:
-        return self.units.ramps_can_bind(self.calendar.ever_derated())
 
     def _on(self, position: Ints, hours: int | slice) -> Flags:
         if self.commitments:
             return self.commitments.on(position, hours)
-        return np.ones((len(position), self.calendar.periods, self.units.fleet.size), bool)[:, hours].copy()
+        day = np.ones((self.calendar.periods, self.units.fleet.size), bool)
+        return day[None, hours].repeat(len(position), axis=0)
 
-    def _clear(self, supply: Floats, bids: Floats, load: Floats, orders: StoreOrders) -> Outcome:
-        least, most = orders.least, orders.most
+    def _clear(
+        self, supply: Floats, bids: Floats, load: Floats, orders: StoreOrders, asks: Floats
+    ) -> tuple[Outcome, Held | None]:
+        """`asks` are by run and seat. All else leads with (runs, hours) axes."""
+        least, most, count = orders.least, orders.most, len(self._store_bus)
         sales = stack_curves(orders.discharge_price, 0.0, np.maximum(least, 0), np.maximum(most, 0))
         purchases = stack_curves(orders.charge_price, 0.0, np.minimum(least, 0), np.minimum(most, 0))
-        return self._auction.clear(joined(supply, sales), joined(bids, purchases), load)
+        curves = (joined(supply, sales), purchases) if self._sellers else (supply, joined(sales, purchases))
+        market = curves[0], joined(curves[1], bids), load
+        if not self._requirement:
+            return self._auction.clear(*market), None
+        asks = np.hstack([self.offers.by_unit(asks[:, count:]), asks[:, :count]])
+        return self._auction.clear_with_reserves(
+            *market, self._requirement.offers(orders.reserve, asks[:, None])
+        )
 
-    def _totals(self, outcome: Outcome, load: Floats, received: Floats, paid: Floats) -> Info:
-        """The ledger counts a battery as a generator when it sells, and as load when it buys."""
-        money, received, paid = self._ledger.money(outcome, load[:, None]), received.sum(1), paid.sum(1)
-        return {
+    def _totals(self, outcome: Outcome, load: Floats, storage_revenue: Floats) -> Info:
+        """The ledger counts what batteries inject as less load."""
+        money = self._ledger.money(outcome, load[:, None])
+        shed, spill = outcome.shed[:, 0].sum(axis=1), outcome.spill[:, 0].sum(axis=1)
+        return money._asdict() | {
+            "load_payment": money.load_payment + storage_revenue,
+            "storage_revenue": storage_revenue,
             "mean_lmp": outcome.lmp[:, 0].mean(axis=1),
-            "shed": outcome.shed[:, 0].sum(axis=1),
-            "spill": outcome.spill[:, 0].sum(axis=1),
+            "welfare": -self.case.imbalance_cost(shed, spill),
+            "shed": shed,
+            "spill": spill,
             "fallbacks": outcome.fallbacks.astype(np.float64),
-            **money._asdict(),
-            "load_payment": money.load_payment + paid,
-            "generator_revenue": money.generator_revenue - received,
-            "storage_revenue": received + paid,
         }
 
+    def _pay_for(self, held: Held, info: Info) -> Floats:
+        """Enter reserve in `info`, and return what each generator and then each battery is paid."""
+        assert self._requirement
+        (reserve, shortfall, price), units = (each[:, 0] for each in held), self.units.fleet.size
+        paid = price[:, None] * reserve
+        info["reserve"] = np.hstack([reserve[:, units:], self.offers.total(reserve[:, :units])])
+        info["welfare"] -= self._requirement.shortage_price * shortfall
+        info |= {"reserve_price": price, "reserve_shortfall": shortfall, "reserve_payment": paid.sum(axis=1)}
+        return paid
+
     def _at_seats(self, lmp: Floats) -> Floats:
-        """At each battery's bus; and at each firm's units, weighted by their capacity."""
         own = lmp[..., self._store_bus]
-        if not self.firms:
+        if not self.offers.firms:
             return own
-        return np.concatenate(
-            [own, self.firms.total(self._weight * lmp[..., self.case.generator_bus])], axis=-1
-        )
+        return np.concatenate([own, self.offers.mean(lmp[..., self.case.generator_bus])], axis=-1)
 
     def _foretell(self, day: Day) -> Floats:
         on, available = self._on(day.position, slice(None)), self.calendar.available(day)
-        available = np.broadcast_to(np.inf if available is None else available, on.shape)
-        rows = (np.ascontiguousarray(each).reshape(-1, on.shape[2]) for each in (on, available))
-        quick_price = np.minimum(self.units.quick_price[None], self._cap)
-        supply = self.units.limit(self._truthful, self._unit, quick_price, *rows, None)  # type: ignore[call-arg]
-        idle = StoreOrders(*np.zeros((len(StoreOrders._fields), len(self._store_bus))))
-        outcome = self._clear(
-            supply.reshape(*on.shape[:2], 4, -1), self._bids, self.calendar.forecast(day), idle
+        hours, units = on.shape[:2], on.shape[2]
+        available = np.broadcast_to(np.inf if available is None else available, on.shape).reshape(-1, units)
+        curves, quick_price = self.offers.truthful()
+        supply = self.units.limit(
+            curves, self.offers.unit, quick_price, on.reshape(-1, units), available.copy(), None
         )
-        return self._at_seats(outcome.lmp)
+        idle = StoreOrders(*np.zeros((len(StoreOrders._fields), 1, 1, len(self._store_bus))))
+        load, asks = self.calendar.forecast(day), np.zeros((1, len(self._seat_owner)))
+        return self._at_seats(self._clear(supply.reshape(*hours, 4, -1), self._bids, load, idle, asks)[0].lmp)

@@ -10,15 +10,14 @@ from ...base.text import FilePath
 from ...base.validation import InputError, checked_as, record
 from ...market import Case, Generator
 from ...market.orders import LARGEST
-from ...market.storage.stores import StoreOrders, Stores
+from ...market.storage.stores import Stores
 from ...tables.options import Conditions, Name, Names
 from ..core.chance import Chance
-from ..core.game import Actions
 from .batteries import BatteryOptions, PriceScale, with_storages
 from .calendar import Calendar, CalendarOptions, Day
 from .hourly_units import LastHour
 from .profiles import read_days
-from .venue import Cleared, Hour
+from .venue import Cleared, Hour, Submitted
 
 _PEAK = 50.0  # MW, which makes the default battery one of 1 MW
 
@@ -80,8 +79,8 @@ class PriceSeries:
     def forecast(self, day: Day) -> Floats:
         return self._forecast[self.calendar.days[day.position], :, None].repeat(len(self._owner), axis=2)
 
-    def clear(self, hour: Hour, orders: StoreOrders, offers: Actions, chance: Chance) -> Cleared:
-        lmp = self._prices[self.calendar.days[hour.day.position], hour.number]
+    def clear(self, hour: Hour, submitted: Submitted, chance: Chance) -> Cleared:
+        orders, lmp = submitted.stores, self._prices[self.calendar.days[hour.day.position], hour.number]
         price = lmp[:, None].repeat(len(self._owner), axis=1)
         wanted = np.where(
             price < orders.charge_price, -np.inf, np.where(price > orders.discharge_price, np.inf, 0)

@@ -20,6 +20,14 @@ class Hour(NamedTuple):
     last: LastHour | None  # none before an episode's first
 
 
+class Submitted(NamedTuple):
+    """By run."""
+
+    stores: StoreOrders
+    offers: Actions  # of the strategic firms
+    asks: Floats  # each seat's price for reserve
+
+
 class Cleared(NamedTuple):
     """By (runs, seats): the batteries, and then the strategic firms."""
 
@@ -38,5 +46,4 @@ class Venue(Protocol):
     def forecast(self, day: Day) -> Floats:
         """The (runs, hours, seats) prices that are expected."""
 
-    def clear(self, hour: Hour, orders: StoreOrders, offers: Actions, chance: Chance) -> Cleared:
-        """`offers` are the actions of the strategic firms."""
+    def clear(self, hour: Hour, submitted: Submitted, chance: Chance) -> Cleared: ...

@@ -50,3 +50,4 @@ class StoreOrders(NamedTuple):
     most: Floats
     charge_price: Floats  # below which it charges
     discharge_price: Floats  # above which it discharges
+    reserve: Floats  # the most MW that it can hold back, and deliver for an hour
