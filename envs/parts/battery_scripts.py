@@ -1,5 +1,6 @@
 """Rules by which a battery plays on what it observes."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -21,10 +22,14 @@ class Seen(NamedTuple):
 class BatteryScripts:
     def __init__(self, batteries: Batteries, index: int) -> None:
         self._batteries, self._store = batteries, batteries.stores.one(index)
-        levels, moves = batteries.levels[index], batteries.moves
-        output = self._store.output(levels[:, None], moves)
-        self._lattice = Lattice.of(self._store, levels, moves, output)
-        self._outputs = output[self._lattice.example]
+        self._levels = batteries.levels[index]
+
+    @cached_property
+    def _choices(self) -> tuple[Lattice, Floats]:
+        """A price taker's lattice, and the MW of each of its orders."""
+        output = self._store.output(self._levels[:, None], self._batteries.moves)
+        lattice = Lattice.of(self._store, self._levels, self._batteries.moves, output)
+        return lattice, output[lattice.example]
 
     def idle(self, seen: Seen) -> Actions:
         return self._batteries.moving(np.zeros(len(seen.charge)))
@@ -41,7 +46,8 @@ class BatteryScripts:
     def truthful(self, seen: Seen) -> Actions:
         """The first move of a price taker's best plan; or, as prices, what that plan makes energy worth."""
         store, stored = self._store, seen.charge * self._store.energy
-        plans, later = self._lattice.solve(store.earnings(self._outputs, seen.forecast[..., None]), stored)
+        lattice, outputs = self._choices
+        plans, later = lattice.solve(store.earnings(outputs, seen.forecast[..., None]), stored)
         if not self._batteries.by_price:
             return self._batteries.moving(self._batteries.moves[plans[:, 0]])
         charge, discharge = (self._worth(later, stored, move) for move in (-1.0, 1.0))
@@ -52,7 +58,7 @@ class BatteryScripts:
 
     def _worth(self, later: Floats, stored: Floats, move: float) -> Floats:
         """The price at which a move breaks even. Where the store allows none, one that is never met."""
-        store, levels, runs = self._store, self._lattice.levels, np.arange(len(stored))
+        store, levels, runs = self._store, self._levels, np.arange(len(stored))
         now = nearest(levels, stored)
         output = store.output(levels[now], move)
         lost = later[runs, now] - later[runs, nearest(levels, store.after(levels[now], output))]

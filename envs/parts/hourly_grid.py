@@ -77,7 +77,7 @@ class HourlyGrid:
         bidders = case.lse_bus[: self._bids.shape[3]]
         supply_bus = np.concatenate([case.generator_bus[self.offers.unit], self._store_bus[:sellers]])
         demand_bus = np.concatenate([self._store_bus[sellers:], self._store_bus, bidders])
-        self._auction = Auction(case, supply_bus, demand_bus, case.lse_bus, options.solver, unit)
+        self.auction = Auction(case, supply_bus, demand_bus, case.lse_bus, options.solver, unit)
         self._ledger = Ledger(
             case, supply_bus[: len(self.offers.unit)], np.append([self._store_bus] * 2, bidders)
         )
@@ -147,9 +147,9 @@ class HourlyGrid:
         curves = (joined(supply, sales), purchases) if self._sellers else (supply, joined(sales, purchases))
         market = curves[0], joined(curves[1], bids), load
         if not self._requirement:
-            return self._auction.clear(*market), None
+            return self.auction.clear(*market), None
         asks = np.hstack([self.offers.by_unit(asks[:, count:]), asks[:, :count]])
-        return self._auction.clear_with_reserves(
+        return self.auction.clear_with_reserves(
             *market, self._requirement.offers(orders.reserve, asks[:, None])
         )
 

@@ -4,6 +4,7 @@ import numpy as np
 from gymnasium.spaces import Box, Discrete
 
 from ...base.arrays import Floats
+from ...base.limits import check_fits
 from ...market import Case
 from ...market.storage.planning import Lattice
 from ..core.game import Actions, Player, continuous_actions
@@ -13,6 +14,8 @@ from .firms import Firms
 from .hourly_grid import GridOptions
 from .reserve_asks import Asks
 from .venue import Submitted
+
+_BYTES_A_CHOICE = 250  # while the orders of all levels and actions are sorted
 
 
 class Seats:
@@ -27,6 +30,7 @@ class Seats:
             case, options, scale, self._width if self._continuous else None
         )
         self._scripts = [BatteryScripts(batteries, k) for k in range(batteries.count)]
+        self._choices: dict[int, tuple[Actions, Lattice]] = {}
         of_firms = [len(firms.rule.grid)] * len(firms.names) if firms else []
         self._counts = np.array([len(batteries.grid)] * batteries.count + of_firms)
 
@@ -56,10 +60,18 @@ class Seats:
 
     def battery_choices(self, player: int) -> tuple[Actions, Lattice]:
         """The actions among which a battery's plan chooses, and where they lead."""
+        if player not in self._choices:
+            self._choices[player] = self._work_out_choices(player)
+        return self._choices[player]
+
+    def _work_out_choices(self, player: int) -> tuple[Actions, Lattice]:
         batteries, asks, count = self.batteries, self._asks, self._counts[player]
         store, levels = batteries.stores.one(player), batteries.levels[player]
         moves = np.array([0.0, -1.0, 1.0]) if batteries.by_price else batteries.moves
         actions = asks.at_every_level(batteries.moving(moves), count)
+        check_fits(
+            f"the plan of {self.players[player].label!r}", _BYTES_A_CHOICE * len(levels) * len(actions)
+        )
         energy, ask = asks.split(actions[None], count)
         orders = batteries.orders(levels[:, None], energy, store)
         orders = orders._replace(reserve=orders.reserve * asks.wanted)

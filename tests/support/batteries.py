@@ -14,7 +14,9 @@ def game_of(**options):
 
 def one_bus(load, *units, **fields):
     generators = [Generator(name=f"G{k}", bus=1, **unit) for k, unit in enumerate(units)]
-    return Case(name="one", buses=[1], generators=generators, lses=[Lse(name="L", bus=1, load=load)], **fields)
+    return Case(
+        name="one", buses=[1], generators=generators, lses=[Lse(name="L", bus=1, load=load)], **fields
+    )
 
 
 def random_grid(seed, periods=4, **more):
@@ -35,8 +37,14 @@ def random_grid(seed, periods=4, **more):
         name="random",
         buses=range(3),
         generators=units,
-        lses=[Lse(name=f"L{k}", bus=k, load=random.uniform(5, 130, periods).tolist(), linear=40, limit=5) for k in (1, 2)],
-        lines=[Line(from_bus=k, to_bus=(k + 1) % 3, reactance=0.1, limit=random.uniform(20, 60)) for k in range(3)],
+        lses=[
+            Lse(name=f"L{k}", bus=k, load=random.uniform(5, 130, periods).tolist(), linear=40, limit=5)
+            for k in (1, 2)
+        ],
+        lines=[
+            Line(from_bus=k, to_bus=(k + 1) % 3, reactance=0.1, limit=random.uniform(20, 60))
+            for k in range(3)
+        ],
         value_of_lost_load=300,
         price_floor=-50,
     )
@@ -58,7 +66,9 @@ def play(simulation, actions):
 def random_actions(game, hours, runs, seed=0):
     random, players = np.random.default_rng(seed), game.players
     if game.discrete:
-        return random.integers([player.action_space.n for player in players], size=(hours, runs, len(players)))
+        return random.integers(
+            [player.action_space.n for player in players], size=(hours, runs, len(players))
+        )
     return random.uniform(-1, 1, (hours, runs, len(players), *players[0].action_space.shape))
 
 

@@ -27,7 +27,10 @@ def test_a_case_file_brings_its_batteries_unless_an_option_does(write):
     (store,) = load_case(path).storages
     assert store == Storage(name="Shed", bus=1, power=50, energy=100, efficiency=0.9, firm="Gas")
     assert [player.label for player in game_of(case=path).players] == ["Shed"]
-    assert [player.label for player in game_of(case=path, storages=[store, BATTERY]).players] == ["Shed", "Battery 2"]
+    assert [player.label for player in game_of(case=path, storages=[store, BATTERY]).players] == [
+        "Shed",
+        "Battery 2",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -90,9 +93,14 @@ def test_quarter_hours_are_averaged_and_a_run_takes_the_file(write, tmp_path, ca
     path = write("prices.csv", "\n".join(["Time;Price EUR/MWh;Load MW", *rows]))
     with pytest.warns(FileWarning, match="2024-05-03"):
         game = game_of(prices=path)
-    assert play(begun(game), np.full((3, 1, 1), 4))["lmp"].ravel().tolist() == pytest.approx([0.225, 1.225, 2.225])
+    assert play(begun(game), np.full((3, 1, 1), 4))["lmp"].ravel().tolist() == pytest.approx(
+        [0.225, 1.225, 2.225]
+    )
     flags = "--agent threshold --seeds 1 --steps 24 --max-cycles 24 --score --episodes 1"
-    assert main(["run", "real_time_v0", "-o", f"prices={path}", *flags.split(), "--out", str(tmp_path / "run")]) == 0
+    assert (
+        main(["run", "real_time_v0", "-o", f"prices={path}", *flags.split(), "--out", str(tmp_path / "run")])
+        == 0
+    )
     assert "share" in capsys.readouterr().out
 
 

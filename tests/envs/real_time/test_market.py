@@ -24,11 +24,19 @@ def idle(game, hours, **options):
 @pytest.mark.parametrize("bids", ["quantity", "prices"])
 @pytest.mark.parametrize("seed", range(3))
 def test_energy_is_conserved_and_money_balances(seed, bids, continuous):
-    case = random_grid(seed, **[{}, {"minimum": 25, "ramp_down": 15}, {"minimum": 10, "startup_cost": 50}][seed])
+    case = random_grid(
+        seed, **[{}, {"minimum": 25, "ramp_down": 15}, {"minimum": 10, "startup_cost": 50}][seed]
+    )
     stores = [BATTERY | {"bus": 0, "firm": "G1"}, BATTERY | {"bus": 2}]
     reserve = {"reserve_requirement": 40 * seed, "reserve_limit": 15}
     game = game_of(
-        case=case, storages=stores, bids=bids, continuous=continuous, strategic="active", forecast_error=0.3, **reserve
+        case=case,
+        storages=stores,
+        bids=bids,
+        continuous=continuous,
+        strategic="active",
+        forecast_error=0.3,
+        **reserve,
     )
     hours = play(begun(game, 20, 30), random_actions(game, 30, 20))
     output, stored = hours["energy"][..., :2], hours["stored"][..., :2]
@@ -39,15 +47,28 @@ def test_energy_is_conserved_and_money_balances(seed, bids, continuous):
     assert 29 < np.abs(stored - before).max() <= 30 + 1e-6
     assert (hours["reserve"][..., :2] + sold <= 0.9 * before.clip(max=30) + 1e-6).all()
 
-    revenue, reserve_pay = hours["lmp"][..., :2] * output, hours["reserve_price"][..., None] * hours["reserve"]
-    np.testing.assert_allclose(hours["reward"][..., :2], revenue - 1.5 * sold + reserve_pay[..., :2], atol=1e-6)
+    revenue, reserve_pay = (
+        hours["lmp"][..., :2] * output,
+        hours["reserve_price"][..., None] * hours["reserve"],
+    )
+    np.testing.assert_allclose(
+        hours["reward"][..., :2], revenue - 1.5 * sold + reserve_pay[..., :2], atol=1e-6
+    )
     np.testing.assert_allclose(hours["storage_revenue"], revenue.sum(axis=-1), atol=1e-6)
-    paid_out = sum(hours[key] for key in ("generator_revenue", "storage_revenue", "congestion_rent", "spill_charge"))
+    paid_out = sum(
+        hours[key] for key in ("generator_revenue", "storage_revenue", "congestion_rent", "spill_charge")
+    )
     np.testing.assert_allclose(hours["load_payment"], paid_out, atol=1e-4)
-    np.testing.assert_allclose(hours["generator_revenue"], (hours["lmp"] * hours["energy"])[..., 2:].sum(-1), atol=1e-4)
+    np.testing.assert_allclose(
+        hours["generator_revenue"], (hours["lmp"] * hours["energy"])[..., 2:].sum(-1), atol=1e-4
+    )
     np.testing.assert_allclose(hours["reserve_payment"], reserve_pay.sum(axis=-1), atol=1e-6)
-    np.testing.assert_allclose(hours["reserve"].sum(axis=-1) + hours["reserve_shortfall"], 40 * seed, atol=1e-6)
-    np.testing.assert_allclose(hours["owner_earnings"][..., 0], hours["reward"][..., [0, 3]].sum(axis=-1), atol=1e-6)
+    np.testing.assert_allclose(
+        hours["reserve"].sum(axis=-1) + hours["reserve_shortfall"], 40 * seed, atol=1e-6
+    )
+    np.testing.assert_allclose(
+        hours["owner_earnings"][..., 0], hours["reward"][..., [0, 3]].sum(axis=-1), atol=1e-6
+    )
 
 
 @pytest.mark.parametrize("requirement", [0, 400])
@@ -69,7 +90,9 @@ def test_price_bids_clear_in_part_where_they_set_the_price():
 
 
 def test_ramps_hold_from_the_hour_before():
-    case = one_bus([100, 200, 200, 50], FLAT | {"ramp_up": 60, "ramp_down": 120}, {"capacity": 500, "linear": 70})
+    case = one_bus(
+        [100, 200, 200, 50], FLAT | {"ramp_up": 60, "ramp_down": 120}, {"capacity": 500, "linear": 70}
+    )
     hours = idle(game_of(case=case, storages=[LOSSLESS]), 4)
     assert hours["lmp"].ravel().tolist() == [10, 70, 10, case.price_floor]
     assert hours["spill"].ravel().tolist() == pytest.approx([0, 0, 0, 30])
@@ -133,7 +156,9 @@ def test_reserve_is_priced_by_those_who_hold_it():
 @pytest.mark.parametrize("bids", ["quantity", "prices"])
 def test_scripts_on_a_plain_day(bids):
     prices = np.tile([10.0] * 6 + [30] * 12 + [80] * 6, 3)
-    game = game_of(prices=prices, prices_known=True, storages=[LOSSLESS], bids=bids, price_levels=40, thresholds=(20, 50))
+    game = game_of(
+        prices=prices, prices_known=True, storages=[LOSSLESS], bids=bids, price_levels=40, thresholds=(20, 50)
+    )
     for script, earned in (("idle", 0), ("threshold", 5600), ("truthful", 5600)):
         simulation = begun(game)
         rewards = [simulation.step(scripted(game, script, simulation.observe())).reward for _ in range(24)]
@@ -152,7 +177,9 @@ def test_rts_gmlc_plays_its_own_battery_on_a_committed_day():
     for hour in range(24):
         info, dispatch = simulation.step([[IDLE]]).info, simulation.state.last.dispatch[0]
         assert dispatch.sum() == pytest.approx(sum(lse.load[hour] for lse in actual.lses))
-        limits = [unit.capacity * unit.availability[hour % len(unit.availability)] for unit in actual.generators]
+        limits = [
+            unit.capacity * unit.availability[hour % len(unit.availability)] for unit in actual.generators
+        ]
         assert (dispatch <= np.add(limits, 1e-6)).all()
         assert info["fallbacks"] == 0
     assert game.why_inexact is None

@@ -21,8 +21,8 @@ from support.batteries import BATTERY, begun, game_of, one_bus, optimum, play, r
 TWO_PERIODS = one_bus([200, 600], {"capacity": 2000, "linear": 0, "quadratic": 0.05})
 
 
-def two_periods(efficiency, owners, **options):
-    store = {"power": 250, "energy": 250, "efficiency": efficiency}
+def two_periods(efficiency, owners, size=250, **options):
+    store = {"power": size, "energy": size, "efficiency": efficiency}
     return game_of(case=TWO_PERIODS, storages=[store] * owners, **options)
 
 
@@ -51,8 +51,8 @@ def test_price_takers_close_the_spread(efficiency, discharge):
     [(1, 1, 100, 2000), (0.8, 1, 68.293, 1195.12), (1, 2, 133.33, 1777.78), (0.8, 2, 91.057, 1062.33)],
 )
 def test_owners_hold_back_as_in_cournot(efficiency, owners, discharge, profit):
-    game = two_periods(efficiency, owners, power_levels=500)  # steps of 0.5 MWh
-    simulation, actions = begun(game), np.full((2, 1, owners), 500)
+    game = two_periods(efficiency, owners, size=125, power_levels=250)  # steps of 0.5 MWh
+    simulation, actions = begun(game), np.full((2, 1, owners), 250)
     for seat in list(range(owners)) * (1 if owners == 1 else 6):
         actions[:, :, seat] = game.foresee(simulation.state, actions, simulation.chance, seat)
     hours, (most, without, _) = play(simulation, actions), taker_welfare(efficiency)
@@ -85,7 +85,9 @@ def test_the_plan_equals_brute_force(seed, options):
 def test_a_price_takers_plan_equals_an_lp(seed):
     prices, kept, hours = np.random.default_rng(seed).gamma(2, 20, 72), 0.9, 72
     store = BATTERY | {"energy": 90, "initial": 0.5}
-    game = game_of(prices=pd.Series(prices, pd.date_range("2024-01-01", periods=72, freq="h")), storages=[store])
+    game = game_of(
+        prices=pd.Series(prices, pd.date_range("2024-01-01", periods=72, freq="h")), storages=[store]
+    )
     stored = np.tri(hours) @ np.hstack([np.eye(hours), -np.eye(hours)])  # from MWh put in, and taken out
     solved = optimize.linprog(
         np.concatenate([prices / kept, -(prices - 1.5) * kept]),
@@ -117,7 +119,9 @@ def test_a_firms_plan_is_its_best_offer_in_every_hour():
 def test_nothing_beats_an_exact_optimum(options):
     game, hours = game_of(storages=[BATTERY], **options), 24
     plan = begun(game, hours=hours).optimal(0)[:, :, None]
-    near = np.where(np.random.default_rng(1).random((hours, 300, 1)) < 0.08, random_actions(game, hours, 300), plan)
+    near = np.where(
+        np.random.default_rng(1).random((hours, 300, 1)) < 0.08, random_actions(game, hours, 300), plan
+    )
     totals = [*play(begun(game, 300), near)["reward"].sum(axis=0).ravel()]
     for script in game.policies():
         simulation = begun(game)
@@ -163,7 +167,14 @@ def test_scores_say_when_they_are_not_exact(options, reason):
 def test_optimal_runs_and_resumes_in_the_middle_of_an_episode(tmp_path):
     options = {"case": random_grid(2), "storages": [BATTERY], "forecast_error": 0.1}
     settings = RunSettings(
-        env="real_time_v0", options=options, agent="optimal", seeds=2, steps=16, max_cycles=6, score=True, episodes=2
+        env="real_time_v0",
+        options=options,
+        agent="optimal",
+        seeds=2,
+        steps=16,
+        max_cycles=6,
+        score=True,
+        episodes=2,
     )
     whole = run(settings, tmp_path)
     assert whole.scores["share"].tolist() == pytest.approx([1, 1])
