@@ -43,7 +43,7 @@ def search_day(
 ) -> Found:
     """A good schedule for one run. `dispatch` gives a schedule's outcome within its ramps, and its cost."""
     search, duties = _Search(fleet, auction, curve_bus, *day), day[2]
-    ceiling, _ = search.clear(duties.fullest)
+    ceiling = search.clear(duties.fullest)[0]
     bound, plans = search.ascend(search.level(0.0), ceiling)
     on, estimate, cut = search.descend(plans, _ROUNDS)
     if cut:
@@ -143,8 +143,8 @@ class _Search:
         lmp = np.full((len(self._load), len(self._fleet.case.buses)), price)
         return Cut(lmp, price * self._load - abs(price) * self._leak)
 
-    def clear(self, on: Flags) -> tuple[float, Cut | None]:
-        """A schedule's cost if no ramp binds but those that `ramp_caps` knows, and its cut."""
+    def clear(self, on: Flags) -> tuple[float, Cut | None, Floats]:
+        """A schedule's cost if no ramp binds but those that `ramp_caps` knows, its cut, and the MW shed."""
         fleet, orders, case = self._fleet, self._orders, self._fleet.case
         supply = committed_supply(orders.supply, on)
         if fleet.has_ramps:
@@ -157,7 +157,8 @@ class _Search:
         constant = cost - losses(curves, self._bus, 0 * self._owner, 1, lmp[0])[0][0]
         total = cost.sum() + (on * fleet.no_load).sum() + fleet.follow(on, self._before)[1].sum()
         # Below the floor, a cut would depend on how much each schedule may spill.
-        return float(total), Cut(lmp[0], constant) if lmp.min() >= case.price_floor - 1e-6 else None
+        cut = Cut(lmp[0], constant) if lmp.min() >= case.price_floor - 1e-6 else None
+        return float(total), cut, shed[0].sum(axis=1)
 
     def ascend(self, base: Cut, target: float) -> tuple[float, Ints]:
         case = self._fleet.case
@@ -172,14 +173,17 @@ class _Search:
         """The best schedule that was cleared, with what `clear` says of it."""
         model = self.model
         best: tuple[Flags, float, Cut | None] = self._duties.fullest, np.inf, None
-        model.kept[:] = plans
+        model.kept[:], tried = plans, set()
         for turn in range(rounds):
             model.own[:], model.plans[:] = 0.0, OFF
             model.total[:], model.missing[:] = self._constants, self._needed
             improve(self._pinned[0], min(self._cuts, model.room), _TRIALS if turn > 1 else 0)
             on = self._steady.copy()
             on[0][:, self._switched] = model.kept.T != OFF
-            cost, cut = self.clear(on)
+            cost, cut, shed = self.clear(on)
+            if self._fleet.has_ramps and on.tobytes() in tried:
+                self.require(on, shed)  # its own cut did not deter it, so a later hour of a ramp is the cause
+            tried.add(on.tobytes())
             if cut:
                 self._add(cut)
             if cost < best[1] and self._keeps_duties(on):

@@ -100,7 +100,6 @@ def test_against_the_milp():
         excess.append(fast.cost / exact.cost - 1)
     assert np.mean(excess) < 0.01
     # The bound knows few ramps, so it is weak on a day when they force shedding, and close on the others.
-    print(np.round(excess, 4), np.round(gaps, 3))
     assert np.median(gaps) < 0.1
 
 
