@@ -13,10 +13,11 @@ from .agent import Agent, Array, best_actions, hyperparameters
 class FictitiousPlay(Agent):
     """Best responses to the rivals' past play (classic), or in turn to their present play (sequential).
 
-    sequential: if false, respond to the frequency of the rivals' joint actions so far, which is the mean
-        of past counterfactual rewards. If true, seats take turns, the first seat first, to respond to
-        the last step alone.
-    first_action: the index of the action to start with. By default the seat's `truthful_action`.
+    Args:
+        sequential: if false, respond to the frequency of the rivals' joint actions so far, which is the mean
+            of past counterfactual rewards. If true, seats take turns, the first seat first, to respond to
+            the last step alone.
+        first_action: the index of the action to start with. By default the seat's `truthful_action`.
 
     Ties go to the action nearest the current one. It ignores observations, so it suits repeated games.
     """

@@ -24,13 +24,14 @@ _COOLING_PER_SCALE = 0.1
 class QLearning(Agent):
     """Tabular Q-learning with Boltzmann or epsilon-greedy exploration.
 
-    discount: gamma. By default the seat's own.
-    omega: the step size is `visits**-omega`, so 1 gives the plain mean.
-    least_step: a floor under the step size, to keep up with rivals that change.
-    cooling: the paper's K, per unit of reward. By default 0.1 over the seat's `reward_scale`, and `t`
-        then counts the visits to the state, so that rare states are explored as well as common ones.
-    initial_value: every Q at the start. By default the value of earning the seat's `reward_base`.
-    state_bins: as for `Discretiser`. By default the seat's own.
+    Args:
+        discount: gamma. By default the seat's own.
+        omega: the step size is `visits**-omega`, so 1 gives the plain mean.
+        least_step: a floor under the step size, to keep up with rivals that change.
+        cooling: the paper's K, per unit of reward. By default 0.1 over the seat's `reward_scale`, and `t`
+            then counts the visits to the state, so that rare states are explored as well as common ones.
+        initial_value: every Q at the start. By default the value of earning the seat's `reward_base`.
+        state_bins: as for `Discretiser`. By default the seat's own.
 
     When `learning` is false it plays greedily.
     """

@@ -55,12 +55,13 @@ class _Propensities(Agent):
 class RothErev(_Propensities):
     """VRE Roth-Erev, with the settings of Li, Sun and Tesfatsion (2010).
 
-    recency: the share of a propensity that is forgotten in each step.
-    experimentation: how much of the reinforcement goes to other actions.
-    alpha: the first propensities, as a multiple of the seat's `reward_scale`.
-    beta: the first propensities over the softmax temperature.
-    bounded: with fewer than 25 actions the paper's settings have `e/(M - 1) > r`, so unplayed actions
-        gain whatever the rewards, and nothing is learned. If true, they are held level instead.
+    Args:
+        recency: the share of a propensity that is forgotten in each step.
+        experimentation: how much of the reinforcement goes to other actions.
+        alpha: the first propensities, as a multiple of the seat's `reward_scale`.
+        beta: the first propensities over the softmax temperature.
+        bounded: with fewer than 25 actions the paper's settings have `e/(M - 1) > r`, so unplayed actions
+            gain whatever the rewards, and nothing is learned. If true, they are held level instead.
     """
 
     _: KW_ONLY

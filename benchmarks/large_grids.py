@@ -1,12 +1,9 @@
 """A 24-hour day on large grids, on one core, beside a warm-started HiGHS model. Needs the `pglib` extra."""
 
-import resource
 import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 
 import numpy as np
-from peer import ReusedHighs, seconds_each
+from peer import ReusedHighs, in_fresh_process, peak_megabytes, seconds_each
 
 from gridbid.envs import day_ahead_v0
 from gridbid.market import clear, load_case
@@ -39,7 +36,7 @@ def compare(name: str, sloped: bool) -> str:
         "sloped" if sloped else "linear",
         f"{own * 1e3:.2f}",
         f"{peer * 1e3:,.1f}",
-        f"{peer / own:,.0f}",
+        "none: HiGHS failed" if np.isnan(gaps).any() else f"{peer / own:,.0f}",
         f"{sum(outcome.fallbacks.sum() for outcome in ours.values())} / {np.isnan(gaps).sum()}",
         f"{np.nanmax(gaps):.0e}",
     ]
@@ -62,15 +59,10 @@ def clear_10000_buses() -> str:
     return f"a 10,000-bus case: {seconds:.1f} s, {day.fallbacks} fallbacks, {peak_megabytes():.0f} MB at most"
 
 
-def peak_megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-
-
 def main() -> None:
     clear(load_case("ames5"))  # compile here, not in the processes whose memory is measured
-    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh:
-        for measurement in (play_1354_buses, clear_10000_buses):
-            print(fresh.submit(measurement).result(), flush=True)
+    for measurement in (play_1354_buses, clear_10000_buses):
+        print(in_fresh_process(measurement), flush=True)
     print(f"| case | offers | ours, ms | HiGHS, ms | ratio | failed hours of {24 * DAYS}, both | LMP gap |")
     print("|---|---|---|---|---|---|---|")
     for name in ("case118_ieee", "case1354_pegase"):

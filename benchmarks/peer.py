@@ -1,6 +1,6 @@
 """The yardstick: one HiGHS model of a case, built once and reused, as a careful user would write it."""
 
-import resource
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import highspy
 import numpy as np
+import psutil
 from scipy import sparse
 
 from gridbid.base.arrays import Floats, Ints
@@ -83,7 +84,11 @@ class ReusedHighs:
 
 
 def peak_megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset / 2**20
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def in_fresh_process(work: Callable[..., T], *arguments: object) -> T:

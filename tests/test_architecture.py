@@ -1,6 +1,8 @@
 """Imports run one way, and everything reaches the wheel."""
 
 import ast
+import subprocess
+import sys
 import tomllib
 
 import pytest
@@ -89,3 +91,13 @@ def test_every_package_and_data_file_is_listed():
         for path in package.glob(pattern)
     }
     assert {path for path in files if path.suffix != ".py"} == data
+
+
+def test_the_root_package_registers_the_ids_and_loads_nothing_heavy(tmp_path):
+    code = (
+        "import sys, gridbid, gymnasium; gymnasium.make('gridbid/DayAhead-v0'); "
+        "print(gridbid.__version__, {'torch', 'matplotlib'} & set(sys.modules))"
+    )
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert done.stdout == f"{version} set()\n", done.stderr

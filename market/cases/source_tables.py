@@ -68,7 +68,9 @@ class SourceTable:
 
 
 def as_id(cell: str) -> int | str:
-    """A bus or an area, as a whole number if it is one. Spreadsheets write 101 as 101.0."""
+    """A bus or an area, as a whole number if it is one. Spreadsheets write 101 as 101.0 or 1.01E+02."""
+    if re.fullmatch(r"\d\.\d+E\+0\d", cell, re.IGNORECASE) and float(cell).is_integer():
+        return int(float(cell))
     return int(whole[1]) if (whole := re.fullmatch(r"(\d{1,18})(?:[.,]0{1,2})?", cell)) else cell
 
 
@@ -79,7 +81,9 @@ def _columns(rows: list[Row], key: str) -> dict[str, pd.Series]:
     start = next((k for k, (_, cells) in enumerate(rows[:50]) if plain(key) in map(plain, cells)), None)
     if start is None:
         raise InputError(f"the column {key!r} is missing")
-    header, body = rows[start][1], rows[start + 1 :]
+    header, body = [str(as_id(name)) for name in rows[start][1]], rows[start + 1 :]
+    if body and plain(body[-1][1][0]) in ("total", "sum"):  # a spreadsheet's, and no bus, line or unit
+        body = body[:-1]
     for number, cells in body:
         if len(cells) > len(header):
             raise InputError(f"row {number} has {len(cells)} cells, but the header has {len(header)}")

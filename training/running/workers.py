@@ -24,9 +24,10 @@ _MOST_ON_WINDOWS = 61  # in one process pool
 class Compute:
     """How to do the work. None of this changes a result.
 
-    workers: local processes; None for one on each core. With more than one, a script needs the usual
-        `if __name__ == "__main__":` guard.
-    scheduler: the address of a Dask scheduler, to use instead of local processes.
+    Args:
+        workers: local processes; None for one on each core. With more than one, a script needs the usual
+            `if __name__ == "__main__":` guard.
+        scheduler: the address of a Dask scheduler, to use instead of local processes.
     """
 
     workers: Annotated[int, Field(ge=1, le=1024)] | None = 1

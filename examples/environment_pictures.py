@@ -1,0 +1,29 @@
+"""Draw the manual's pictures: python examples/environment_pictures.py docs/environments/pictures"""
+
+import re
+import sys
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+
+from gridbid import envs
+
+STEPS = 8
+
+
+def draw(name, path, start=None, **options):
+    """The render of an environment after a few steps of random play."""
+    market = getattr(envs, name).vector_env(render_mode="rgb_array", **options)
+    market.reset(seed=0, options={"date": start})
+    market.action_space.seed(0)
+    for _ in range(STEPS):
+        market.step(market.action_space.sample())
+    plt.imsave(path, market.render(), metadata={"Software": None})
+
+
+folder = Path(sys.argv[1])
+folder.mkdir(parents=True, exist_ok=True)
+for name in envs.__all__:
+    if found := re.fullmatch(r"(\w+)_v\d+", name):
+        draw(name, folder / f"{found[1].replace('_', '-')}.png")
+draw("day_ahead_v0", folder / "rts-gmlc.png", "2020-07-08", case="rts-gmlc")
