@@ -1,6 +1,5 @@
 """Reading large tables, against pandas reading the same file when it is told the layout."""
 
-import resource
 import tempfile
 import time
 import warnings
@@ -12,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from peer import peak_megabytes
 
 from gridbid.tables.series import read_series
 
@@ -38,11 +38,11 @@ def with_pandas(path: Path) -> pd.DataFrame:
 
 
 def measure(read: Callable[[Path], pd.DataFrame], path: Path) -> tuple[float, float, float]:
-    """Processor seconds, the peak memory of the process in MB (on Linux), and the sum of the values."""
+    """Processor seconds, the peak memory of the process in MB, and the sum of the values."""
     start = time.process_time()
     with warnings.catch_warnings(action="ignore"):
         total = read(path).to_numpy().sum()
-    return time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, total
+    return time.process_time() - start, peak_megabytes(), total
 
 
 def on_its_own(work: Callable[..., Any], *arguments: Any) -> Any:
