@@ -21,7 +21,16 @@ from gridbid.training.scoring.ground_truth import scripted
 from gridbid.training.scoring.policies import optimal_play
 
 MARKET = {"case": "rts-gmlc", "storages": [{"bus": 313, "power": 200, "energy": 800, "efficiency": 0.85}]}
-PPO = {"rollout": 8192, "batch_size": 1024, "epochs": 4, "learning_rate": 1e-3, "warm_up": 4096}
+PPO = {  # the better of two settings that were tried on train days
+    "rollout": 4096,
+    "batch_size": 512,
+    "epochs": 4,
+    "learning_rate": 1e-3,
+    "warm_up": 4096,
+    "gae_lambda": 0.7,
+    "discount": 0.99,
+    "entropy_bonus": 0.005,
+}
 STEPS, MARKETS, WEEKS = 128 * 20_000, 128, 64
 PRICES = (1, 5, 10, 15, 18, 20, 22, 24, 26, 28, 30, 33, 36, 40)
 
@@ -38,6 +47,7 @@ def best_thresholds(game: Any, seed: int) -> tuple[int, int]:
 
 
 def on_last_price(game: Any, low: float, high: float, observation: Any) -> Any:
+    """The script `threshold` at any two prices, without a new game for each."""
     last = game.scale.price(observation[..., 6])
     return np.where(last < low, 0, np.where(last > high, 8, 4))
 

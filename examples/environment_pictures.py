@@ -16,7 +16,7 @@ def draw(name, path, start=None, **options):
     market = getattr(envs, name).vector_env(render_mode="rgb_array", **options)
     market.reset(seed=0, options={"date": start})
     market.action_space.seed(0)
-    for _ in range(STEPS):
+    for _ in range(STEPS * (5 if market.game.step_name == "hour" else 1)):
         market.step(market.action_space.sample())
     plt.imsave(path, market.render(), metadata={"Software": None})
 

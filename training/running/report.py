@@ -69,9 +69,8 @@ def imbalance_warnings(game: Game[Any], curves: Curves) -> list[str]:
         known = values[~np.isnan(values)]
         if known.size and known.max() > TRACE:
             cause, amount = game.explain(key), format_cell(known.mean())
-            found.append(
-                f"{event}, {amount} MWh a {game.step_name} on average" + (f": {cause}" if cause else "")
-            )
+            each = "an hour" if game.step_name == "hour" else f"a {game.step_name}"
+            found.append(f"{event}, {amount} MWh {each} on average" + (f": {cause}" if cause else ""))
     return found
 
 
