@@ -142,7 +142,7 @@ class TestSourceData:
     def test_the_same_files_are_watched_when_the_folder_was_read_before(self, folder):
         first, second = (run(settings(case=folder), out).folder / "run.json" for out in ("first", "second"))
         inputs = json.loads(first.read_text())["inputs"]
-        assert len(inputs) == 6
+        assert len(inputs) == 7
         assert json.loads(second.read_text())["inputs"] == inputs
         edit(folder / LOAD, "33.25", "34")
         (folder / "SourceData/dc_branch.csv").unlink()
