@@ -9,11 +9,12 @@ from ..base.arrays import Floats
 from ..base.jit import compiled
 from ..base.validation import Share, record
 from ..market import Bids, clear
-from ..market.auction import NO_BUSES, NO_CURVES, Auction, Solver, stack_curves
+from ..market.auction import NO_BUSES, NO_CURVES, Solver, stack_curves
 from ..market.case import mean_day
+from ..market.designs import PRICING_RULES, Submitted, Venue
+from ..market.designs.options import PricingOptions, check_pricing
 from ..market.imbalance import CONGESTED
 from ..market.kernel.model import LINEAR, QUADRATIC
-from ..market.ledger import Ledger, money_labels
 from ..market.orders import bid_lines, demand_curves, marginal_cost, true_bids
 from ..market.year import Date
 from .core.chance import Chance
@@ -22,9 +23,11 @@ from .core.registry import register
 from .core.states import flat_field, mapped
 from .parts.calendar import Calendar, CalendarOptions, Day
 from .parts.cases import AnyCase, CaseOptions, open_case
+from .parts.day_totals import DAY_LABELS, day_totals
 from .parts.firms import Firms, Strategic, aliases_of
 from .parts.net_load import net_load_bins, with_net_load
-from .parts.offers import OfferOptions
+from .parts.offers import OfferOptions, check_offers
+from .parts.stages import Stages
 from .pictures.grid import ClearedDay, describe_day, draw_day
 from .pictures.output import is_large
 from .pictures.tour import GridTour
@@ -36,7 +39,7 @@ __all__ = ["Options", "env", "parallel_env", "vector_env"]
 
 
 @record
-class Options(OfferOptions, CalendarOptions, CaseOptions):
+class Options(PricingOptions, OfferOptions, CalendarOptions, CaseOptions):
     """The options of `day_ahead_v0`.
 
     Args:
@@ -53,6 +56,10 @@ class Options(OfferOptions, CalendarOptions, CaseOptions):
     strategic: Strategic = None
     aspiration: Literal["ames", "printed"] = "ames"
     solver: Solver = "kernel"
+
+    def __post_init__(self) -> None:
+        check_offers(self)
+        check_pricing(self, zones_own_units=self.firms == "zone")
 
 
 class Yesterday(NamedTuple):
@@ -76,19 +83,12 @@ class DayAhead(Game[State]):
     options: Options
     reward_label = "Net earnings ($/day)"
     player_info: ClassVar = {"energy": "Energy sold (MWh/day)", "markup": "Mark-up (share of offer price)"}
-    market_info: ClassVar = {
-        "mean_lmp": "Mean LMP ($/MWh)",
-        "welfare": "Welfare, less the value of fixed load ($/day)",
-        "shed": "Load shed (MWh/day)",
-        "spill": "Energy spilled (MWh/day)",
-        "fallbacks": "Hours cleared by HiGHS (per day)",
-        **money_labels(),
-    }
+    market_info: ClassVar = DAY_LABELS
     only_shown = ("dispatch",)
 
     def __init__(self, options: Options) -> None:
         self.options = options
-        self.calendar = Calendar(open_case(options), options)
+        self.calendar = Calendar(open_case(options, options.zones), options)
         case = self.case = self.calendar.case
         self.aliases = aliases_of(case)
         self.firms = Firms(case, options, options.strategic, self.calendar.ever_available(), compact=True)
@@ -98,26 +98,23 @@ class DayAhead(Game[State]):
         self._bids = Bids(None, *lines, true_bids(case).limit)
         self._demand = demand_curves(self._bids)
         elastic = options.price_sensitivity > 0 or self._demand is not NO_CURVES
-        self._auction = Auction(
-            case,
-            self.firms.supply_bus,
-            case.lse_bus if elastic else NO_BUSES,
-            case.lse_bus,
-            options.solver,
-            self.firms.supply_unit,
-        )
-        self._ledger = Ledger(case, self.firms.supply_bus, case.lse_bus if elastic else NO_BUSES)
+        venue = Venue(case, self.firms.supply_unit, case.lse_bus if elastic else NO_BUSES, options)
+        self.pricing = PRICING_RULES[options.pricing](venue)
+        self.stages = Stages(self.firms, options.stages)
         self.observation_size = (3 + self.calendar.shows_net_load) * self.calendar.periods
         if self.calendar.shows_net_load:
             self.state_bins = net_load_bins(self.calendar, first=3 * self.calendar.periods)
-        movable = self.firms.rule.truth.capacity > self.firms.rule.truth.minimum
-        self.inert = frozenset(np.flatnonzero(self.firms.total(1.0 * movable) == 0).tolist())
+        self.inert = self._inert_seats()
         self.repeats = self.calendar.steady and not options.forecast_error
         self.players = tuple(
-            Player(name, label, self.firms.rule.action_space(), max(float(most), 1.0))
-            for name, label, most in zip(
-                self.firms.names, self.firms.labels, self._most_earnings(), strict=True
+            Player(
+                self.firms.names[seat],
+                self.firms.labels[seat],
+                self.stages.action_space(),
+                reward_scale=max(float(most), 1.0),
+                truthful_action=self.stages.truthful_index(seat),
             )
+            for seat, most in enumerate(self._most_earnings())
         )
 
     def reset(self, chance: Chance) -> State:
@@ -131,28 +128,22 @@ class DayAhead(Game[State]):
 
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
         day = state.day
-        supply, markup = self.firms.offer(actions)
+        supply, redispatch, markup = self.stages.offer(actions)
         demand, load = self._demand_on(day, chance)
-        outcome = self._auction.clear(supply, demand, load, self.calendar.available(day))
-        accounts = self.firms.settle(outcome.lmp, outcome.quantity)
-        mean_lmp, shed, spill, imbalanced = _day_totals(outcome.lmp, outcome.shed, outcome.spill)
-        welfare = -accounts.cost
+        settled = self.pricing.settle(
+            Submitted(supply, demand, load, self.calendar.available(day), redispatch)
+        )
+        outcome = settled.outcome
+        accounts = self.firms.settle(outcome.lmp, outcome.quantity, settled.premium)
+        totals, imbalanced = day_totals(settled, accounts.cost)
         if imbalanced:
-            welfare -= self.case.imbalance_cost(shed, spill)
-            self.firms.rule.alarm.check(supply, shed)
+            totals["welfare"] -= self.case.imbalance_cost(totals["shed"], totals["spill"])
+            self.firms.rule.alarm.check(redispatch, totals["shed"])
         if demand.shape[3]:
             bought = -outcome.quantity[..., supply.shape[3] : supply.shape[3] + demand.shape[3]]
-            welfare += ((demand[:, :, LINEAR] - demand[:, :, QUADRATIC] * bought) * bought).sum(axis=(1, 2))
-        info = {
-            "energy": accounts.energy,
-            "markup": markup,
-            "mean_lmp": mean_lmp,
-            "welfare": welfare,
-            "shed": shed,
-            "spill": spill,
-            "fallbacks": outcome.fallbacks.astype(np.float64),
-            **self._ledger.money(outcome, load)._asdict(),
-        }
+            value = (demand[:, :, LINEAR] - demand[:, :, QUADRATIC] * bought) * bought
+            totals["welfare"] += value.sum(axis=(1, 2))
+        info = {"energy": accounts.energy, "markup": markup, **totals}
         cleared = Yesterday(accounts.price, accounts.output, outcome.lmp, outcome.flow, accounts.dispatch)
         return Transition(State(self.calendar.after(day, chance), cleared), accounts.earnings, info)
 
@@ -170,7 +161,7 @@ class DayAhead(Game[State]):
         return with_net_load(seen, calendar, state.day) if calendar.shows_net_load else seen
 
     def truthful(self, player: int, observation: Observations) -> Actions:
-        return self.firms.rule.truthful(len(observation))
+        return self.stages.truthful(len(observation), player)
 
     def explain(self, key: str) -> str | None:
         return self.calendar.explain(key, self.case) or self.firms.rule.why_shed() or CONGESTED
@@ -199,6 +190,14 @@ class DayAhead(Game[State]):
         flexible, bids = self.options.price_sensitivity * np.maximum(load, 0), self._bids
         return stack_curves(bids.linear, bids.quadratic, -(bids.limit + flexible), 0.0), load - flexible
 
+    def _inert_seats(self) -> frozenset[int]:
+        """Firms whose output is fixed; but under other rules, an offer may set what that output is paid."""
+        truth = self.firms.rule.truth
+        matters = truth.capacity > truth.minimum
+        if self.options.pricing not in ("nodal", "zonal"):
+            matters |= truth.capacity != 0
+        return frozenset(np.flatnonzero(self.firms.total(1.0 * matters) == 0).tolist())
+
     def _most_earnings(self) -> Floats:
         """MaxDNE, the earnings from which Roth-Erev takes its first propensities."""
         if self.options.aspiration == "ames":
@@ -207,15 +206,6 @@ class DayAhead(Game[State]):
         return self.calendar.periods * self.firms.total(
             marginal_cost(truth, truth.capacity)[0] * truth.capacity
         )
-
-
-@compiled
-def _day_totals(lmp: Floats, shed: Floats, spill: Floats) -> tuple[Floats, Floats, Floats, bool]:
-    runs = len(lmp)
-    mean_lmp, total_shed, total_spill = np.empty(runs), np.empty(runs), np.empty(runs)
-    for run in range(runs):
-        mean_lmp[run], total_shed[run], total_spill[run] = lmp[run].mean(), shed[run].sum(), spill[run].sum()
-    return mean_lmp, total_shed, total_spill, total_shed.sum() + total_spill.sum() > 0
 
 
 @compiled

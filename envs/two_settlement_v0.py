@@ -1,14 +1,16 @@
 """LSEs split their load between day-ahead and real-time markets (Zhao 2011). One step is a day."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
+from gymnasium.spaces import Box, Discrete
 
 from ..base.arrays import Flags, Floats, Ints
 from ..base.jit import compiled
-from ..base.validation import InputError, record
+from ..base.validation import InputError, NonNegative, record
 from ..market import Bids, Case, clear
 from ..market.auction import cut_to
 from ..market.case import mean_day
@@ -16,22 +18,23 @@ from ..market.commitment.fleet import Orders, UnitStatus, committed
 from ..market.commitment.scheduler import SearchOptions
 from ..market.imbalance import CONGESTED
 from ..market.ledger import money_labels
-from ..market.market_power import ownership
 from ..market.orders import supply_buses
 from ..market.two_settlement.markets import MarketDay, Rule, TwoMarkets
 from ..market.two_settlement.tally import Accounts
 from ..market.two_settlement.uplift import UpliftOptions
 from ..market.year import Date
 from .core.chance import Chance
-from .core.game import Actions, Game, Observations, Player, Transition, continuous_actions, strategic_seats
+from .core.game import Actions, Game, Observations, Player, Transition, continuous_actions
 from .core.registry import register
 from .core.states import flat_field, mapped
-from .parts.bids import BidOptions, BidRule, lse_names
+from .parts.bids import BidOptions, BidRule, ShareGrids, lse_names
 from .parts.calendar import Calendar, CalendarOptions, Day
 from .parts.cases import AnyCase, CaseOptions, open_case
-from .parts.firms import Firms, Owners, Strategic, aliases_of, by_name
+from .parts.firms import Firms, Strategic, aliases_of
 from .parts.net_load import with_net_load
-from .parts.offers import OfferOptions, OfferRule
+from .parts.offers import OfferOptions, OfferRule, check_offers
+from .parts.seats import choose_seats
+from .parts.traders import TraderOptions, Traders, check_traders, with_traders
 from .pictures.two_settlement import Shown, describe_markets, draw_markets
 
 if TYPE_CHECKING:
@@ -44,7 +47,9 @@ _PRICE_SPREAD = 0.25  # a price this share away from the typical one is observed
 
 
 @record
-class Options(BidOptions, UpliftOptions, OfferOptions, CalendarOptions, SearchOptions, CaseOptions):
+class Options(
+    TraderOptions, BidOptions, UpliftOptions, OfferOptions, CalendarOptions, SearchOptions, CaseOptions
+):
     """The options of `two_settlement_v0`.
 
     Args:
@@ -55,6 +60,8 @@ class Options(BidOptions, UpliftOptions, OfferOptions, CalendarOptions, SearchOp
         peak_only: Play a one-period case as it stands, instead of spreading it over 24 hours. By default, as
             the case says.
         actuals: Whether real time meets the actual load and wind of a case that brings them.
+        reserve: The margin over load that commitment keeps spinning, as a share of load. By default the
+            case's own.
     """
 
     case: AnyCase = "zhao4"
@@ -62,6 +69,11 @@ class Options(BidOptions, UpliftOptions, OfferOptions, CalendarOptions, SearchOp
     strategic: Strategic = None
     peak_only: bool | None = None
     actuals: bool = True
+    reserve: NonNegative | None = None
+
+    def __post_init__(self) -> None:
+        check_offers(self)
+        check_traders(self)
 
 
 class Yesterday(NamedTuple):
@@ -102,34 +114,37 @@ class TwoSettlement(Game[State]):
         "gap": "Commitment's optimality gap (share of cost)",
         **money_labels(),
         "unpaid": "Uplift that nobody pays ($/day)",
+        "trader_profit": "Virtual traders' profit ($/day)",
     }
     only_shown = Accounts._fields
 
     def __init__(self, options: Options) -> None:
         self.options = options
-        self.calendar = Calendar(open_case(options), options)
+        self.calendar = Calendar(_case(options), options)
         case = self.case = self.calendar.case if options.rule == "none" else committed(self.calendar.case)
         self.aliases = aliases_of(case)
         self._actuals = options.actuals and self.calendar.has_actuals
         self._hours = _hours(case, self.calendar, options)
         load = self._in_play(self.calendar.mean_load)
-        lses, firms = _strategic(self.calendar, options.strategic, load[0])
+        seats = self._seats = choose_seats(self.calendar, options.strategic, load[0], options.traders)
         price = clear(mean_day(self.calendar.case), bids=Bids(fixed=self.calendar.mean_load[0])).lmp[
             self._hours
         ]
         self._typical_price = float(np.median(price))
-        self.bids = BidRule(case, options, lses, load[0], price[:, case.lse_bus])
+        self.bids = BidRule(case, options, seats.lses, load[0], price[:, case.lse_bus])
+        self.traders = Traders(options, len(seats.lses), options.continuous)
         self.offers = OfferRule(case, options)
-        self.firms = Firms(case, options, firms, self.calendar.ever_available()) if firms else None
+        self.firms = (
+            Firms(case, options, seats.firms, self.calendar.ever_available()) if seats.firms else None
+        )
         self._true_supply = self.offers.curves(self.offers.truth)
         supply_bus = self.firms.supply_bus if self.firms else supply_buses(case, self._true_supply)
-        self.markets = TwoMarkets(
-            case, options.rule, supply_bus, self.bids.bid_bus, self.bids.demand_bus, options, options
-        )
-        self._lses = np.array(lses, np.int64)
-        self._watched = self._watch_list(firms)
+        buses = supply_bus, self.bids.bid_bus, self.bids.demand_bus
+        self.markets = TwoMarkets(case, options.rule, *buses, options, options, options.traders)
+        self._buyers = np.array(seats.lses + seats.traders, np.int64)
+        self._watched = seats.watch_list(case)
         self.observation_size = (3 + self.calendar.shows_net_load) * len(self._hours)
-        self.players = (*self._lse_players(), *self._firm_players())
+        self.players = (*self._lse_players(), *self._trader_players(), *self._firm_players())
 
     def reset(self, chance: Chance) -> State:
         shape, fleet = (chance.runs, len(self._hours)), self.markets.fleet
@@ -147,18 +162,20 @@ class TwoSettlement(Game[State]):
         calendar, day, markup = self.calendar, state.day, np.zeros((len(actions), len(self.players)))
         offered = self._true_supply
         if self.firms:
-            offered, markup[:, len(self._lses) :] = self.firms.offer(actions[:, len(self._lses) :], None)
+            offered, markup[:, len(self._buyers) :] = self.firms.offer(actions[:, len(self._buyers) :])
         supply = self._within(offered, calendar.available(day))
         delivered = self._within(offered, calendar.available(day, actual=True)) if self._actuals else supply
         load = forecast = self._in_play(calendar.forecast(day))
         if self.options.forecast_error or self._actuals:
             load = self._in_play(calendar.load(day, chance, self._actuals))
+        virtual = self.traders.positions(actions, forecast) if self.traders.count else None
         ahead, real, after, accounts, totals = self.play(
-            supply, self.bids.share(actions), forecast, load, state.units, delivered
+            supply, self.bids.share(actions), forecast, load, state.units, delivered, virtual
         )
         self.offers.alarm.check(offered, totals.shed)
         reward, traded, energy = map(self._by_player, accounts[:3])
-        info = {"day_ahead_energy": traded, "energy": energy, "markup": markup, **totals._asdict()}
+        info = {"day_ahead_energy": traded, "energy": energy, "markup": markup}
+        info.update(zip(totals._fields, totals, strict=True))
         cleared = Yesterday(ahead.outcome.lmp, real.outcome.lmp, ahead.on, real.on)
         return Transition(State(calendar.after(day, chance), after, cleared, accounts), reward, info)
 
@@ -170,9 +187,12 @@ class TwoSettlement(Game[State]):
         load: Floats,
         before: UnitStatus,
         real_supply: Floats | None = None,
+        virtual: Floats | None = None,
     ) -> MarketDay:
-        """Both markets, when the strategic LSEs bid these (runs, LSEs) shares of their forecast."""
+        """Both markets, if strategic LSEs bid these shares of their forecast and traders `virtual` MW."""
         bids, demand = Orders(supply, *self.bids.bid(share, forecast)), self.bids.true_demand
+        if virtual is not None:
+            bids.load[..., -self.traders.count :] = virtual
         actual = Orders(supply if real_supply is None else real_supply, demand, load)
         return self.markets.play(bids, Orders(supply, demand, forecast), actual, before)
 
@@ -185,12 +205,13 @@ class TwoSettlement(Game[State]):
         return with_net_load(seen, calendar, state.day, self._hours) if calendar.shows_net_load else seen
 
     def truthful(self, player: int, observation: Observations) -> Actions:
-        if player >= len(self._lses):
-            return self.offers.truthful(len(observation))
+        if self.firms and player >= len(self._buyers):
+            return self.firms.rule.truthful(len(observation), player - len(self._buyers))
         if self.discrete:
             return np.full(len(observation), self.players[player].truthful_action)
-        shape = self.players[player].action_space.shape or ()
-        return np.full((len(observation), *shape), self.bids.truthful_level(player))
+        trader = player - len(self._seats.lses)
+        level = self.bids.truthful_level(player) if trader < 0 else self.traders.grids.truthful_level(trader)
+        return np.full((len(observation), *(self.players[player].action_space.shape or ())), level)
 
     def explain(self, key: str) -> str | None:
         if self.options.rule == "none":
@@ -198,7 +219,7 @@ class TwoSettlement(Game[State]):
         if key == "spill":
             return "the minimum outputs of the units that were committed exceed the load that came"
         rule = 'units are committed on bids, which may fall short of load; rule="rac" commits on the forecast'
-        reserve = "load exceeded what was committed on the forecast; raise the case's reserve"
+        reserve = "load exceeded what was committed on the forecast; raise reserve"
         return (
             self.calendar.explain(key, self.case)
             or self.offers.why_shed()
@@ -225,48 +246,65 @@ class TwoSettlement(Game[State]):
 
     def _by_player(self, values: Floats) -> Floats:
         """From (runs, participants), which are the LSEs and then the generators."""
-        own = values.take(self._lses, axis=1)
-        return np.hstack([own, self.firms.total(values[:, len(self.case.lses) :])]) if self.firms else own
+        own = values.take(self._buyers, axis=1)
+        return np.hstack([own, self.firms.by_firm(values[:, len(self.case.lses) :])]) if self.firms else own
 
-    def _watch_list(self, firms: list[int]) -> tuple[Ints, Ints, Floats]:
-        """Seats, buses and weights: an LSE sees the prices at its bus, a firm the mean over its units."""
-        owner = ownership(self.case)[1]
-        units = np.flatnonzero(np.isin(owner, firms))
-        seats = np.concatenate(
-            [np.arange(len(self._lses)), len(self._lses) + np.searchsorted(firms, owner[units])]
-        )
-        buses = np.concatenate([self.case.lse_bus[self._lses], self.case.generator_bus[units]])
-        return seats, buses, 1 / np.bincount(seats)[seats]
+    def _action_space(self, grids: ShareGrids, seat: int) -> Discrete | Box:
+        if not self.options.continuous:
+            return grids.action_space(seat)
+        return self.firms.rule.action_space() if self.firms else continuous_actions(1)
 
     def _lse_players(self) -> list[Player]:
-        load, supply = self._in_play(self.calendar.mean_load), self._true_supply
-        if self.firms:
-            truthful = np.stack([self.offers.truthful(1)] * len(self.firms.names), axis=1)
-            supply = self.firms.offer(truthful, None)[0]
+        load, supply, lses = self._in_play(self.calendar.mean_load), self._true_supply, self._seats.lses
+        if firms := self.firms:
+            truthful = np.stack([firms.rule.truthful(1, seat) for seat in range(len(firms.names))], axis=1)
+            supply = firms.offer(truthful)[0]
         supply = self._within(supply, self.calendar.mean_available())
-        day = self.play(supply, np.ones((1, len(self._lses))), load, load, self.markets.fleet.no_history(1))
+        day = self.play(supply, np.ones((1, len(lses))), load, load, self.markets.fleet.no_history(1))
         names, labels = lse_names(self.case)
-        box = self.offers.action_space() if self.firms else continuous_actions(1)
         return [
             Player(
                 names[lse],
                 labels[lse],
-                box if self.options.continuous else self.bids.action_space(seat),
+                self._action_space(self.bids, seat),
                 reward_scale=max(_SAVING * abs(float(day.accounts.surplus[0, lse])), 1.0),
                 reward_base=float(day.accounts.surplus[0, lse]),
                 truthful_action=self.bids.truthful_index(seat),
             )
-            for seat, lse in enumerate(self._lses)
+            for seat, lse in enumerate(lses)
+        ]
+
+    def _trader_players(self) -> list[Player]:
+        grids, worth = self.traders.grids, self._typical_price * self._in_play(self.calendar.mean_load).sum()
+        return [
+            Player(
+                self.traders.names[seat],
+                self.case.lses[lse].name,
+                self._action_space(grids, seat),
+                reward_scale=max(_SAVING * float(np.abs(worth * grids.shares[seat]).max()), 1.0),
+                truthful_action=grids.truthful_index(seat),
+            )
+            for seat, lse in enumerate(self._seats.traders)
         ]
 
     def _firm_players(self) -> list[Player]:
-        if not self.firms:
+        if not (firms := self.firms):
             return []
-        most = len(self._hours) * self.firms.most_hourly_earnings()
         return [
-            Player(name, label, self.offers.action_space(), max(float(scale), 1.0))
-            for name, label, scale in zip(self.firms.names, self.firms.labels, most, strict=True)
+            Player(
+                firms.names[seat],
+                firms.labels[seat],
+                firms.rule.action_space(),
+                reward_scale=max(float(most), 1.0),
+                truthful_action=firms.truthful_index(seat),
+            )
+            for seat, most in enumerate(len(self._hours) * firms.most_hourly_earnings())
         ]
+
+
+def _case(options: Options) -> Case:
+    case = with_traders(open_case(options), options)
+    return case if options.reserve is None else replace(case, reserve=options.reserve)
 
 
 def _hours(case: Case, calendar: Calendar, options: Options) -> Ints:
@@ -277,23 +315,6 @@ def _hours(case: Case, calendar: Calendar, options: Options) -> Ints:
     if options.peak_only or (options.peak_only is None and one_period and case.peak_only):
         return np.abs(calendar.mean_load[0]).sum(axis=1).argmax(keepdims=True)
     return np.arange(calendar.periods)
-
-
-def _strategic(calendar: Calendar, asked: Strategic, load: Floats) -> tuple[list[int], list[int]]:
-    """The LSEs and the firms that play; by default, every LSE that has load."""
-    case = calendar.case
-    (names, labels), firms = lse_names(case), ownership(case)[0]
-    chosen: list[str | int] = [*np.flatnonzero((load > 0).any(axis=0)).tolist()]
-    if asked == "active":
-        chosen += Owners(case, asked, calendar.ever_available()).names
-    elif asked is not None:
-        chosen = by_name(case, asked)
-    elif not chosen:
-        raise InputError(f"no LSE of case {case.name!r} has a fixed load to bid; name players in strategic")
-    everyone = [*names, *(f"genco_{firm}" for firm in range(len(firms)))], [*labels, *firms]
-    seats = strategic_seats(chosen, *everyone)
-    lses = [seat for seat in seats if seat < len(names)]
-    return lses, [seat - len(names) for seat in seats[len(lses) :]]
 
 
 @compiled

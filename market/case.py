@@ -197,7 +197,8 @@ class Case:
                 raise InputError(f"{place} has {len(series)} periods, but others have {self.periods}")
         for field in ("bus_names", "zones"):
             if (count := len(getattr(self, field))) not in (0, len(self.buses)):
-                raise InputError(f"{field} has {count} entries, but there are {len(self.buses)} buses")
+                left = f"; bus {self.buses[count]!r} is the first without one" if self.buses[count:] else ""
+                raise InputError(f"{field} has {count} entries, but there are {len(self.buses)} buses{left}")
         if self.year:
             self._check_year(self.year)
 

@@ -25,7 +25,7 @@ LAYERS = {
     "envs": [{"core", "pictures"}, {"parts"}],
     "training": [{"storing", "scoring"}, {"running"}, {"comparing"}],
 }
-ECONOMICS = {"cattle", "commitment", "demand_response", "investment", "retail", "two_settlement"}
+ECONOMICS = {"cattle", "commitment", "demand_response", "designs", "investment", "retail", "two_settlement"}
 
 
 def imported_by(paths):

@@ -43,7 +43,38 @@ def lse_names(case: Case) -> tuple[list[str], list[str]]:
     return [f"lse_{index}" for index in range(len(case.lses))], [lse.name for lse in case.lses]
 
 
-class BidRule:
+class ShareGrids:
+    """Actions as shares, by a (lowest, highest, count) grid for each seat. `neutral` is the truthful one."""
+
+    def __init__(self, grids: Sequence[BidGrid], neutral: float, continuous: bool) -> None:
+        self._neutral, self._continuous = neutral, continuous
+        self.shares = [_levels(*grid, neutral) for grid in grids]  # of each seat's discrete actions
+        self._low, self._high = (np.array([grid[end] for grid in grids]) for end in (0, 1))
+        self._table = np.ones((len(grids), max(map(len, self.shares), default=1)))
+        for row, shares in zip(self._table, self.shares, strict=True):
+            row[: len(shares)] = shares
+        self._row_starts = self._table.shape[1] * np.arange(len(grids))
+
+    def action_space(self, seat: int) -> Discrete:
+        return Discrete(len(self.shares[seat]))
+
+    def truthful_index(self, seat: int) -> int:
+        return int(np.argmax(self.shares[seat] == self._neutral))
+
+    def truthful_level(self, seat: int) -> float:
+        """The continuous action for the neutral share."""
+        width = self._high[seat] - self._low[seat]
+        return float(2 * (self._neutral - self._low[seat]) / width - 1) if width else 0.0
+
+    def share(self, actions: Actions) -> Floats:
+        """The (runs, seats) shares behind actions that begin with those of these seats."""
+        own = actions[:, : len(self.shares)]
+        if self._continuous:
+            return self._low + (self._high - self._low) * unit_interval(own[..., 0])
+        return self._table.take(own + self._row_starts)
+
+
+class BidRule(ShareGrids):
     """The first seats of a game are the `strategic` LSEs; the other LSEs bid their forecast.
 
     `load` and `price` are each LSE's in a typical day, (periods, LSEs).
@@ -52,37 +83,13 @@ class BidRule:
     def __init__(
         self, case: Case, options: BidOptions, strategic: Sequence[int], load: Floats, price: Floats
     ) -> None:
-        self.options, self._strategic = options, np.array(strategic, np.int64)
         grids = _grids(case, options)
-        self.shares = [_levels(*grids[lse]) for lse in strategic]  # of each seat's discrete actions
-        self._low, self._high = (np.array([grids[lse][end] for lse in strategic]) for end in (0, 1))
-        self._table = np.ones((len(strategic), max(map(len, self.shares), default=1)))
-        for row, shares in zip(self._table, self.shares, strict=True):
-            row[: len(shares)] = shares
-        self._row_starts = self._table.shape[1] * np.arange(len(strategic))
-
+        super().__init__([grids[lse] for lse in strategic], 1.0, options.continuous)
+        self.options, self._strategic = options, np.array(strategic, np.int64)
         self.true_demand = demand_curves(true_bids(case))
         self._linear, self._slope = bid_lines(case, price, load)
         self.demand_bus = case.lse_bus[: self.true_demand.shape[3]]
         self.bid_bus = np.concatenate([self.demand_bus, case.lse_bus]) if options.sloped else self.demand_bus
-
-    def action_space(self, seat: int) -> Discrete:
-        return Discrete(len(self.shares[seat]))
-
-    def truthful_index(self, seat: int) -> int:
-        return int(np.argmax(self.shares[seat] == 1))
-
-    def truthful_level(self, seat: int) -> float:
-        """The continuous action that bids the forecast."""
-        width = self._high[seat] - self._low[seat]
-        return float(2 * (1 - self._low[seat]) / width - 1) if width else 0.0
-
-    def share(self, actions: Actions) -> Floats:
-        """The (runs, strategic LSEs) shares behind the actions of all seats."""
-        own = actions[:, : len(self._strategic)]
-        if self.options.continuous:
-            return self._low + (self._high - self._low) * unit_interval(own[..., 0])
-        return self._table.take(own + self._row_starts)
 
     def bid(self, share: Floats, forecast: Floats) -> tuple[Floats, Floats]:
         """The demand curves and (runs, periods, LSEs) fixed load that these shares submit."""
@@ -104,10 +111,10 @@ def _grids(case: Case, options: BidOptions) -> list[BidGrid]:
     return grids
 
 
-def _levels(low: float, high: float, count: int) -> Floats:
-    """Equal steps, of which the nearest to 1 is moved there, so that one action is truthful."""
+def _levels(low: float, high: float, count: int, neutral: float) -> Floats:
+    """Equal steps, of which the nearest to `neutral` is moved there, so that one action is truthful."""
     shares = np.linspace(low, high, count)
-    shares[np.abs(shares - 1).argmin()] = 1
+    shares[np.abs(shares - neutral).argmin()] = neutral
     return shares
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from ...base.validation import Several, checked_as, record
 from ...market import Case, load_case
-from ...market.cases.changes import Grouping
+from ...market.cases.changes import Grouping, Zones
 from ...market.cases.load import CaseSource
 
 AnyCase = Annotated[CaseSource, checked_as(Any)]  # `load_case` checks it, and says what it takes
@@ -32,11 +32,12 @@ class CaseOptions:
     angle_limits: bool | None = None
 
 
-def open_case(options: CaseOptions) -> Case:
+def open_case(options: CaseOptions, zones: Zones | None = None) -> Case:
     return load_case(
         options.case,
         may_stop=options.may_stop,
         switch_in=options.switch_in,
         firms=options.firms,
         angle_limits=options.angle_limits,
+        zones=zones,
     )

@@ -17,6 +17,7 @@ from ..core.game import Actions, strategic_seats
 from .books import Accounts, Books
 from .cases import Seats
 from .offers import OfferOptions, OfferRule
+from .price_offers import PriceRule
 
 Strategic = Literal["active"] | Seats | None
 
@@ -76,17 +77,20 @@ class Firms(Owners):
         compact: bool = False,
     ) -> None:
         super().__init__(case, strategic, can_produce)
-        rule = self.rule = OfferRule(case, options, self.seat >= 0)
+        rule = self.rule = (
+            PriceRule(case, options, self.seat)
+            if options.offer_prices
+            else OfferRule(case, options, self.seat >= 0)
+        )
         truth, units = rule.truth, len(case.generators)
         size = np.maximum(np.maximum(np.abs(truth.capacity), np.abs(truth.minimum)), 1e-9)
-        self._weight = size / self.total(size)[self.seat]
+        self._weight, self._whole = size / self.total(size)[self.seat], np.ones(units)
 
         count = rule.curves(rule.offers(np.zeros((1, units, rule.grid.shape[1])))).shape[3]
         keeps_shape = not options.offer_steps and options.offer_cap is None
         self._kept = rule.true_curves.kept if compact and keeps_shape else np.arange(count)
-        self._is_plain = (
-            keeps_shape and options.price_cap is None and len(self._kept) == len(rule.true_curves.kept)
-        )
+        marks_up = keeps_shape and options.price_cap is None and not options.offer_prices
+        self._is_plain = marks_up and len(self._kept) == len(rule.true_curves.kept)
         self.supply_unit = self._kept % units
         self.supply_bus = case.generator_bus[self.supply_unit]
         self._books = Books(case, truth, self.supply_unit, self.seat, size)
@@ -102,9 +106,22 @@ class Firms(Owners):
             curves, markup = _look_up(self._curve_table, self._markup_table, self._curve_seat, actions)
         return curves if available is None else cut_to(curves, available, self.supply_unit), markup
 
-    def settle(self, lmp: Floats, quantity: Floats) -> Accounts:
-        """Pay each unit the LMP of its bus, and charge it its true variable cost. `quantity` is by curve."""
-        return self._books.settle(lmp, quantity)
+    def truthful_index(self, seat: int) -> int:
+        return 0 if self.rule.options.continuous else int(self.rule.truthful(1, seat)[0])
+
+    def settle(self, lmp: Floats, quantity: Floats, premium: Floats | None = None) -> Accounts:
+        """Pay each unit the LMP of its bus and any `premium`, and charge it its true variable cost.
+
+        `quantity` is by curve, and `premium` by (runs, generators).
+        """
+        accounts = self._books.settle(lmp, quantity)
+        if premium is not None:
+            np.add(accounts.earnings, self.by_firm(premium), out=accounts.earnings)
+        return accounts
+
+    def by_firm(self, values: Floats) -> Floats:
+        """A quicker `total`, for (runs, generators) values."""
+        return _by_firm(np.ascontiguousarray(values), self._whole, self.seat, len(self.names))
 
     def most_hourly_earnings(self) -> Floats:
         """Each firm's full output at the top price of its dearest offers, less true cost."""

@@ -31,6 +31,8 @@ from .straight_offers import marked_up, straight_offers, true_curves
 
 _MOST_ACTIONS = 10_000
 
+Price = Annotated[float, Field(ge=-1e6, le=1e6)]
+
 
 @record
 class OfferOptions:
@@ -45,6 +47,8 @@ class OfferOptions:
         offer_steps: Offer this many flat blocks instead of a line.
         price_cap: Offers to sell are cut where they cross this price, in $/MWh. LMPs are not capped.
         offer_cap: Offers to sell above this price are lowered to it, in $/MWh. No capacity is removed.
+        offer_prices: The lowest and highest price, in $/MWh. An action is then a flat price, not a mark-up.
+        price_levels: The number of those prices on the grid; by default 21.
     """
 
     continuous: bool = False
@@ -54,7 +58,27 @@ class OfferOptions:
     withholding_levels: Annotated[int, Field(ge=2, le=100)] = 3
     offer_steps: Annotated[int, Field(ge=1, le=50)] | None = None
     price_cap: Finite | None = None
-    offer_cap: Annotated[float, Field(ge=-1e6, le=1e6)] | None = None
+    offer_cap: Price | None = None
+    offer_prices: tuple[Price, Price] | None = None
+    price_levels: Annotated[int, Field(ge=2, le=_MOST_ACTIONS)] | None = None
+
+
+def check_offers(options: OfferOptions) -> None:
+    if options.offer_prices is None:
+        if options.price_levels is not None:
+            raise InputError("price_levels needs offer_prices=(low, high)")
+        return
+    if options.offer_prices[0] >= options.offer_prices[1]:
+        raise InputError(f"offer_prices must run from low to high, got {options.offer_prices}")
+    defaults = OfferOptions()
+    for name in ("offer_steps", "max_markup", "markup_levels"):
+        if getattr(options, name) != getattr(defaults, name):
+            raise InputError(f"{name} shapes mark-ups, which offer_prices replaces; give only one of the two")
+
+
+def check_action_count(count: int, cure: str = "try continuous=True") -> None:
+    if count > _MOST_ACTIONS:
+        raise InputError(f"these levels make {count:,} actions; the limit is {_MOST_ACTIONS:,} ({cure})")
 
 
 class OfferRule:
@@ -76,7 +100,7 @@ class OfferRule:
             return continuous_actions(self._markups + (self.options.max_withholding > 0))
         return Discrete(len(self.grid))
 
-    def truthful(self, runs: int) -> Actions:
+    def truthful(self, runs: int, seat: int = 0) -> Actions:
         if self.options.continuous:
             return np.full((runs, *(self.action_space().shape or ())), -1.0)
         return np.zeros(runs, dtype=np.int64)
@@ -130,8 +154,7 @@ class OfferRule:
 
     def dearest_price(self) -> Floats:
         """Each generator's highest possible offer price."""
-        strategy = np.append(np.full(self._markups, self.options.max_markup), 0.0)
-        offers = self.offers(np.tile(strategy, (1, len(self.truth.capacity), 1)))
+        offers = self.offers(np.tile(self._dearest_strategy(), (1, len(self.truth.capacity), 1)))
         cap = min(
             each for each in (self.options.price_cap, self.options.offer_cap, np.inf) if each is not None
         )
@@ -149,16 +172,17 @@ class OfferRule:
         curves, cap = supply_curves(offers), self.options.offer_cap
         return curves if cap is None else lowered(curves, cap, self.truth.capacity > 0)
 
+    def _dearest_strategy(self) -> Floats:
+        return np.append(np.full(self._markups, self.options.max_markup), 0.0)
+
+    def _withheld_levels(self) -> Floats:
+        most = self.options.max_withholding
+        return np.linspace(0, most, self.options.withholding_levels if most else 1)
+
     def _grid(self) -> Floats:
-        options = self.options
-        markups = np.linspace(0, options.max_markup, options.markup_levels)
-        withheld = np.linspace(
-            0, options.max_withholding, options.withholding_levels if options.max_withholding else 1
-        )
-        if (count := len(withheld) * len(markups) ** 2) > _MOST_ACTIONS:
-            raise InputError(
-                f"these levels make {count:,} actions; the limit is {_MOST_ACTIONS:,} (try continuous=True)"
-            )
+        markups = np.linspace(0, self.options.max_markup, self.options.markup_levels)
+        withheld = self._withheld_levels()
+        check_action_count(len(withheld) * len(markups) ** 2)
         return np.array(
             [
                 [*np.linspace(lower, upper, self._markups), share]

@@ -1,4 +1,4 @@
-"""Changes that a user may ask of any case: units switched in, owners, and the defaults of older files."""
+"""What a user may ask of any case: units switched in, owners, zones, and the defaults of older files."""
 
 import fnmatch
 from collections.abc import Collection, Mapping, Sequence
@@ -6,11 +6,12 @@ from dataclasses import replace
 from typing import Any, Literal
 
 from ...base.errors import located
-from ...base.validation import InputError, check_known, unknown
-from ..case import Case, Generator
+from ...base.validation import InputError, Several, check_known, listed, unknown
+from ..case import Bus, Case, Generator
 
 Grouping = Literal["unit", "bus", "zone", "fuel"]
 Owners = Grouping | Mapping[str, Sequence[str]]
+Zones = Literal["bus", "single"] | Mapping[Bus, Several[Bus]]
 
 
 def named(units: Sequence[Generator], pattern: str, kind: str = "generator") -> list[Generator]:
@@ -67,6 +68,23 @@ def _assigned(units: Sequence[Generator], firms: Mapping[str, Sequence[str]]) ->
                 if owner.setdefault(unit.name, firm) != firm:
                     raise InputError(f"{unit.name!r} is given to both {owner[unit.name]!r} and {firm!r}")
     return owner
+
+
+def with_zones(case: Case, zones: Zones) -> Case:
+    """The case with other zones, of which every bus must be in exactly one."""
+    if isinstance(zones, str):
+        check_known("zones", [zones], ("bus", "single"))
+        return replace(case, zones=case.buses if zones == "bus" else (1,) * len(case.buses))
+    home: dict[Bus, Bus] = {}
+    for zone, buses in zones.items():
+        with located(f"zone {zone!r}"):
+            members = case.positions([buses] if isinstance(buses, str | int) else buses)
+        for bus in (case.buses[position] for position in members):
+            if home.setdefault(bus, zone) != zone:
+                raise InputError(f"zones: bus {bus!r} is in both {home[bus]!r} and {zone!r}")
+    if strays := [bus for bus in case.buses if bus not in home]:
+        raise InputError(f"zones: no zone holds bus {listed(strays)}")
+    return replace(case, zones=tuple(home[bus] for bus in case.buses))
 
 
 def with_defaults_of(case: Case, original: Case) -> Case:

@@ -13,7 +13,7 @@ from ..case import Case
 from ..line_limits import warn_of_ignored_angles
 from ..year import Year
 from .ames import read_ames_case
-from .changes import Owners, switched_in, with_defaults_of, with_firms
+from .changes import Owners, Zones, switched_in, with_defaults_of, with_firms, with_zones
 from .matpower import case_from_matrices, read_m_case, read_mat_case
 from .toml import read_toml_case
 
@@ -37,6 +37,7 @@ def load_case(
     switch_in: Collection[str] = (),
     firms: Owners | None = None,
     angle_limits: bool | None = None,
+    zones: Zones | None = None,
 ) -> Case:
     """The case that `source` stands for.
 
@@ -48,6 +49,7 @@ def load_case(
         firms: Owners, as `{"North": ["101_*", "Coal 2"]}`; or one for each "unit", "bus", "zone" or "fuel".
         angle_limits: Whether the lines' angle limits hold. By default they do, except in MATPOWER cases other
             than PGLib's `__sad` variants.
+        zones: Buses by zone, as `{"North": [1, 2], "South": [3]}`; or one for each "bus", or a "single" one.
     """
     case = _read(source)
     if case.name in _NAMED_DEFAULTS:
@@ -58,6 +60,8 @@ def load_case(
         case = replace(case, angle_limits=angle_limits)
     elif not isinstance(source, Case) and not case.angle_limits:
         warn_of_ignored_angles(case)
+    if zones is not None:
+        case = with_zones(case, zones)
     if firms is not None:
         case = with_firms(case, firms)
     if switch_in:

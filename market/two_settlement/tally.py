@@ -42,10 +42,11 @@ class Totals(NamedTuple):
     fallbacks: Floats
     gap: Floats
     unpaid: Floats  # uplift that nobody is charged for
-    load_payment: Floats  # with any uplift that is charged
+    load_payment: Floats  # with any uplift that is charged; without traders
     generator_revenue: Floats  # without uplift
     congestion_rent: Floats
     spill_charge: Floats
+    trader_profit: Floats
 
 
 @inlined
@@ -83,9 +84,9 @@ def tally(
     supply, demand, load, quantity, real_lmp, _, shed, spill, real_fallbacks, real_gap = real
     on, true_cost, switching, constant, no_load = units
     commits, on_true_cost, charged, by_shortfall = rules
-    lse_bus, unit_bus, shed_price, price_floor = case
+    lse_bus, unit_bus, shed_price, price_floor, traders = case
     (runs, periods, buses), lses, size, supplies = shed.shape, len(lse_bus), len(unit_bus), supply.shape[3]
-    accounts, totals = np.zeros((7, runs, lses + size)), np.zeros((14, runs))
+    accounts, totals = np.zeros((7, runs, lses + size)), np.zeros((15, runs))
     surplus, traded, delivered, lost = accounts[0], accounts[1], accounts[2], accounts[3]
     ahead_money, real_money, uplift_money = accounts[4], accounts[5], accounts[6]
     taken, shortfall = np.empty(lses), np.empty(lses)
@@ -150,7 +151,9 @@ def tally(
         for lse in range(lses):
             surplus[run, lse] -= uplift_money[run, lse]
         paid, earned, rent, disposal = market_money[:, run]
-        paid += uplift - unpaid
+        for trader in range(lses - traders, lses):
+            totals[14, run] += surplus[run, trader]
+        paid += uplift - unpaid + totals[14, run]
         fallbacks, gap = float(ahead_fallbacks[run] + real_fallbacks[run]), max(ahead_gap[run], real_gap[run])
         for k, total in enumerate(
             (mean_ahead, mean_real, welfare, earnings, uplift, unserved, spilt, fallbacks, gap, unpaid)
