@@ -13,6 +13,7 @@ def reproduce(study: str, /, *, out: Out = None, as_json: AsJson = False) -> Non
     """
     from .. import studies
     from ..base.progress import progress_bars
+    from ..studies.catalogue import basis_of
     from ..studies.findings import findings_table
     from .terminal import print_frame, print_json
 
@@ -22,5 +23,6 @@ def reproduce(study: str, /, *, out: Out = None, as_json: AsJson = False) -> Non
         print_json(result.as_json())
         return
     for name, findings in result.findings.items():
-        print_frame(name, findings_table(findings).drop(columns=["criterion", "fitted"]))
+        table = findings_table(findings).drop(columns=["criterion", "fitted"])
+        print_frame(name, table.rename(columns={"published": basis_of(name)}))
     print(f"Report: {result.folder / 'report.html'}")

@@ -13,7 +13,7 @@ _LI = "Li, Sun and Tesfatsion (2010)"
 _THOMAS = "Thomas and Tesfatsion (2017)"
 _ZHAO = "Zhao (2011)"
 
-STUDIES = {
+_PUBLISHED = {
     "lmp-correlation": Study(
         "Learning generators and LMP correlations",
         _LI,
@@ -71,3 +71,32 @@ STUDIES = {
         "Why do ranchers' returns persist from year to year, while feedlots' do not?",
     ),
 }
+
+# These compare with a closed form, not with a paper's figures, so their findings are counted apart.
+THEORY = {
+    "pay-as-bid": Study(
+        "Pay-as-bid against a uniform price",
+        "theory, after Fabra, von der Fehr and Harbord (2006)",
+        "Does load pay less if each generator gets its own offer in place of the market price, once firms "
+        "have learned to offer under that rule?",
+    ),
+    "inc-dec": Study(
+        "The inc-dec game in a redispatch market",
+        "theory, after Hirth and Schlecht (2020)",
+        "If a zonal market is followed by a market for redispatch, a unit can profit by making congestion "
+        "worse and being paid to relieve it. Do learners find that game?",
+    ),
+    "virtual-bids": Study(
+        "Virtual bids against withholding",
+        "theory, after Cournot",
+        "Buyers who withhold load a day ahead push that price below the real-time one. Do traders without "
+        "load cure that, under each rule for starting generators?",
+    ),
+}
+
+STUDIES = _PUBLISHED | THEORY
+
+
+def basis_of(study: str) -> str:
+    """What a study's measurements are set beside."""
+    return "theory" if study in THEORY else "published"

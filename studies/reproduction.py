@@ -15,7 +15,7 @@ from ..base.progress import track
 from ..base.validation import check_known
 from ..base.writing import fresh_folder, write_text
 from ..reports.page import Block, Heading, Lead, Table, write_page
-from .catalogue import STUDIES
+from .catalogue import STUDIES, basis_of
 from .findings import Finding, Result, findings_table
 
 FINDINGS_FORMAT = 1
@@ -23,6 +23,10 @@ _VERDICTS = (
     "Each verdict is computed from this run. 'reproduced': the claim holds. 'calibrated': it holds with "
     "parameters that we fitted, which are named below. 'differs': it does not hold, at the stated size."
 )
+_COUNTS = {
+    "published": "Published findings by verdict.",
+    "theory": "Comparisons with theory by verdict. These are no published figures, and are counted apart.",
+}
 _CONTROLS = (
     "A claim about an effect has a control: the same test without the cause. It must come out as 'differs'."
 )
@@ -38,7 +42,9 @@ class Reproduction:
 
     def as_json(self) -> dict[str, Any]:
         findings = [
-            {**each.as_json(), "study": name} for name, found in self.findings.items() for each in found
+            {**each.as_json(), "study": name, "basis": basis_of(name)}
+            for name, found in self.findings.items()
+            for each in found
         ]
         return {"format": FINDINGS_FORMAT, "study": self.study, "findings": findings}
 
@@ -58,7 +64,7 @@ def reproduce(study: str, out: str | os.PathLike[str] | None = None) -> Reproduc
             result.answer,
             result.figure,
             Heading(f"Beside {STUDIES[study].source}"),
-            _verdicts(_VERDICTS, result.findings),
+            Table(_VERDICTS, _verdicts(study, result.findings)),
             Heading("The experiment"),
         ]
         closing: list[Block] = [Heading("How each claim was judged"), _criteria(result.findings)]
@@ -68,11 +74,9 @@ def reproduce(study: str, out: str | os.PathLike[str] | None = None) -> Reproduc
     return reproduction
 
 
-def _verdicts(caption: str, findings: Sequence[Finding]) -> Table:
-    return Table(
-        caption,
-        findings_table(findings).drop(columns=["criterion", "fitted"]).rename(columns={"measured": "ours"}),
-    )
+def _verdicts(study: str, findings: Sequence[Finding]) -> pd.DataFrame:
+    table = findings_table(findings).drop(columns=["criterion", "fitted"])
+    return table.rename(columns={"published": basis_of(study), "measured": "ours"})
 
 
 def _criteria(findings: Sequence[Finding]) -> Table:
@@ -87,18 +91,19 @@ def _criteria(findings: Sequence[Finding]) -> Table:
 
 
 def _write_summary(path: Path, findings: dict[str, tuple[Finding, ...]]) -> None:
-    verdicts = pd.DataFrame(
-        [(name, each.verdict) for name, found in findings.items() for each in found],
-        columns=["study", "verdict"],
-    )
-    counts = pd.crosstab(verdicts["study"], verdicts["verdict"]).reindex(list(findings)).reset_index()
-    blocks: list[Block] = [_VERDICTS, Table("Findings by verdict.", counts)]
+    blocks: list[Block] = [_VERDICTS]
+    for basis, caption in _COUNTS.items():
+        if names := [name for name in findings if basis_of(name) == basis]:
+            rows = [(name, each.verdict) for name in names for each in findings[name]]
+            verdicts = pd.DataFrame(rows, columns=["study", "verdict"])
+            counts = pd.crosstab(verdicts["study"], verdicts["verdict"]).reindex(names).reset_index()
+            blocks.append(Table(caption, counts))
     for name, found in findings.items():
-        caption = f"After {STUDIES[name].source}. Figures are in {name}/report.html."
+        caption = f"Beside {STUDIES[name].source}. Figures are in {name}/report.html."
         blocks += [
             Heading(STUDIES[name].title),
             Lead(STUDIES[name].question),
-            _verdicts(caption, found),
+            Table(caption, _verdicts(name, found)),
             _criteria(found),
         ]
     write_page(path, "Published results beside ours", blocks)

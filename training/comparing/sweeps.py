@@ -24,6 +24,7 @@ from ..running.settings import RunSettings
 from ..running.workers import Compute
 from ..storing.manifests import Out, working_in
 from ..storing.results import SUMMARY_SHARE, scores_by_seed
+from .sweep_chart import sweep_charts
 
 SWEEP_FORMAT = 1
 MOST_POINTS = 1000
@@ -124,7 +125,9 @@ def _write_results(plan: Sweep, folder: Path, runs: list[Run], games: Sequence[G
         .reset_index()
     )
     write_csv(folder / "results.csv", results)
-    write_page(folder / "report.html", f"A sweep of {len(runs):,} runs", _blocks(plan, summary))
+    shown = {f"final_{key}": label for game in games for key, label in game.market_info.items()}
+    charts = sweep_charts(results, list(plan.grid), shown)
+    write_page(folder / "report.html", f"A sweep of {len(runs):,} runs", _blocks(plan, summary, charts))
     return SweepResult(folder, runs, results, summary)
 
 
@@ -135,11 +138,12 @@ def _by_seed(run: Run, seat: str | None) -> pd.DataFrame:
     return scores_by_seed(run.scores, seat).merge(table) if run.settings.score else table
 
 
-def _blocks(plan: Sweep, summary: pd.DataFrame) -> Sequence[Block]:
+def _blocks(plan: Sweep, summary: pd.DataFrame, charts: Sequence[Block]) -> Sequence[Block]:
     return [
         "Each run has a report of its own, which says how it was scored. Scores are the learner's, "
         "or totals if it plays every seat. Columns that begin with final_ cover the last tenth of training.",
         Heading("Results"),
+        *charts,
         Table("Means over seeds of results.csv.", summary),
         *settings_blocks(plan.base | {f"grid: {key}": each for key, each in plan.grid.items()}, "sweep.json"),
     ]

@@ -17,6 +17,7 @@ from gridbid.envs.core.registry import GAMES, gymnasium_id
 from gridbid.market import InputError
 
 CYCLES = 6
+KINDS = ("discrete", "continuous")
 
 
 class Variant:
@@ -30,17 +31,24 @@ class Variant:
         self.make_vec = partial(gymnasium.make_vec, gymnasium_id(name), **options)
 
 
-@pytest.fixture(
-    params=[(name, continuous) for name in GAMES for continuous in (False, True)],
-    ids=lambda param: f"{param[0]}-{'continuous' if param[1] else 'discrete'}",
-)
+ZONAL = {"pricing": "zonal", "zones": {"West": [1, 5], "East": [2, 3, 4]}}
+VARIANTS = {
+    **{f"{name}-{kind}": (name, {"continuous": kind == "continuous"}) for name in GAMES for kind in KINDS},
+    "design-pay-as-bid": ("day_ahead_v0", {"pricing": "pay-as-bid", "offer_prices": (0, 100)}),
+    "design-zonal-cost": ("day_ahead_v0", ZONAL),
+    "design-zonal-market": ("day_ahead_v0", ZONAL | {"redispatch": "market", "continuous": True}),
+    "design-traders": ("two_settlement_v0", {"traders": 2, "rule": "rac"}),
+}
+
+
+@pytest.fixture(params=VARIANTS)
 def variant(request):
-    name, continuous = request.param
+    name, options = VARIANTS[request.param]
     with warnings.catch_warnings():
         # A first observation may be all zeros, and agents may differ in their number of actions.
         warnings.filterwarnings("ignore", "(Observation|State) numpy array is all zeros")
         warnings.filterwarnings("ignore", "Agents have different")
-        yield Variant(name, continuous=continuous)
+        yield Variant(name, **options)
 
 
 def random_actions(envs, steps):
