@@ -84,7 +84,9 @@ def closed_form(design: str) -> Row:
     simulation.reset(0)
     step = simulation.step(actions[None])
     rent = step.reward[0] / HOURS
-    return Row(*(_hourly(step.info, key).item() for key in _KEYS), rent[north].sum(), rent[~north].sum())
+    return Row._make(
+        [*(_hourly(step.info, key).item() for key in _KEYS), rent[north].sum(), rent[~north].sum()]
+    )
 
 
 def market(strategic: Sequence[str], redispatch: str = "market") -> Game[Any]:

@@ -1,5 +1,7 @@
 """Pay-as-bid: dispatch is nodal, a unit is paid the area under its offer, and load shares the bill."""
 
+from typing import Any
+
 import numpy as np
 
 from ...base.arrays import Floats, Ints
@@ -20,7 +22,9 @@ class PayAsBid(Nodal):
         mean = np.divide(variable_cost(truth, least)[0], least, out=np.zeros(len(least)), where=least != 0)
         hidden = np.where((truth.step_from[0] < least[:, None]).any(axis=1), mean, np.nan)
         self._hidden_price = np.nan_to_num(hidden - (truth.linear + truth.quadratic * least)[0])
-        self._places = np.array([venue.supply_unit, venue.case.generator_bus[venue.supply_unit]], np.uint32)
+        self._places: Any = np.array(
+            [venue.supply_unit, venue.case.generator_bus[venue.supply_unit]], np.uint32
+        )
 
     def settle(self, orders: Submitted) -> Settled:
         outcome = self.auction.clear(orders.supply, orders.demand, orders.load, orders.available)

@@ -1,5 +1,7 @@
 """Zonal pricing: one price for each zone, after which the operator moves units to the nodal optimum."""
 
+from typing import Any
+
 import numpy as np
 
 from ...base.arrays import Floats, Ints
@@ -25,7 +27,12 @@ class Zonal(Nodal):
         self._market = Nodal(Venue(zones, unit, zone[demand_bus], options))
         places = (each.astype(np.uint32) for each in (zone, case.generator_bus, unit))
         true_curves = supply_curves(rated_offers(case))[0, 0]
-        self._tables = (*places, len(demand_bus), true_curves, options.redispatch == "market")
+        self._tables: tuple[Any, ...] = (
+            *places,
+            len(demand_bus),
+            true_curves,
+            options.redispatch == "market",
+        )
 
     def settle(self, orders: Submitted) -> Settled:
         market, money, _, _ = self._market.settle(orders)

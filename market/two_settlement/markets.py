@@ -121,8 +121,9 @@ class TwoMarkets:
             last = self._last_plan = key, plan(orders, 1)
         if len(last[1].on) != runs:
             on, outcome, gap = last[1]
-            on, *fields, gap = (each[:1].repeat(runs, axis=0) for each in (on, *outcome, gap))
-            last = self._last_plan = key, Plan(on, Outcome._make(fields), gap)
+            copies = [each[:1].repeat(runs, axis=0) for each in outcome]
+            spread = Plan(on[:1].repeat(runs, axis=0), Outcome._make(copies), gap[:1].repeat(runs))
+            last = self._last_plan = key, spread
         return last[1]
 
     def _delivery(self, actual: Orders, real: Plan) -> _Delivery:
