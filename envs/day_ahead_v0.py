@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
+from gymnasium.spaces import Box, Discrete
 
 from ..base.arrays import Floats
 from ..base.jit import compiled
-from ..base.validation import Share, record
+from ..base.validation import InputError, Share, record
 from ..market import Bids, clear
 from ..market.auction import NO_BUSES, NO_CURVES, Solver, stack_curves
 from ..market.case import mean_day
@@ -23,10 +24,12 @@ from .core.registry import register
 from .core.states import flat_field, mapped
 from .parts.calendar import Calendar, CalendarOptions, Day
 from .parts.cases import AnyCase, CaseOptions, open_case
+from .parts.day_reserves import MARKET_LABELS, PLAYER_LABELS, DayReserves
 from .parts.day_totals import DAY_LABELS, day_totals
 from .parts.firms import Firms, Strategic, aliases_of
 from .parts.net_load import net_load_bins, with_net_load
 from .parts.offers import OfferOptions, check_offers
+from .parts.reserve_asks import ReserveAskOptions
 from .parts.stages import Stages
 from .pictures.grid import ClearedDay, describe_day, draw_day
 from .pictures.output import is_large
@@ -39,7 +42,7 @@ __all__ = ["Options", "env", "parallel_env", "vector_env"]
 
 
 @record
-class Options(PricingOptions, OfferOptions, CalendarOptions, CaseOptions):
+class Options(ReserveAskOptions, PricingOptions, OfferOptions, CalendarOptions, CaseOptions):
     """The options of `day_ahead_v0`.
 
     Args:
@@ -60,6 +63,8 @@ class Options(PricingOptions, OfferOptions, CalendarOptions, CaseOptions):
     def __post_init__(self) -> None:
         check_offers(self)
         check_pricing(self, zones_own_units=self.firms == "zone")
+        if self.reserve_requirement and self.pricing != "nodal":
+            raise InputError(f"reserve_requirement needs pricing='nodal', but pricing is {self.pricing!r}")
 
 
 class Yesterday(NamedTuple):
@@ -101,6 +106,11 @@ class DayAhead(Game[State]):
         venue = Venue(case, self.firms.supply_unit, case.lse_bus if elastic else NO_BUSES, options)
         self.pricing = PRICING_RULES[options.pricing](venue)
         self.stages = Stages(self.firms, options.stages)
+        self.reserves = DayReserves(case, options, self.firms) if options.reserve_requirement else None
+        if self.reserves:  # only then, so that other markets' steps stay as quick
+            vars(self).update(
+                player_info=self.player_info | PLAYER_LABELS, market_info=DAY_LABELS | MARKET_LABELS
+            )
         self.observation_size = (3 + self.calendar.shows_net_load) * self.calendar.periods
         if self.calendar.shows_net_load:
             self.state_bins = net_load_bins(self.calendar, first=3 * self.calendar.periods)
@@ -110,7 +120,7 @@ class DayAhead(Game[State]):
             Player(
                 self.firms.names[seat],
                 self.firms.labels[seat],
-                self.stages.action_space(),
+                self._action_space(),
                 reward_scale=max(float(most), 1.0),
                 truthful_action=self.stages.truthful_index(seat),
             )
@@ -128,10 +138,11 @@ class DayAhead(Game[State]):
 
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
         day = state.day
+        actions, reserves = self.reserves.split(actions) if self.reserves else (actions, None)
         supply, redispatch, markup = self.stages.offer(actions)
         demand, load = self._demand_on(day, chance)
         settled = self.pricing.settle(
-            Submitted(supply, demand, load, self.calendar.available(day), redispatch)
+            Submitted(supply, demand, load, self.calendar.available(day), redispatch, reserves)
         )
         outcome = settled.outcome
         accounts = self.firms.settle(outcome.lmp, outcome.quantity, settled.premium)
@@ -144,6 +155,8 @@ class DayAhead(Game[State]):
             value = (demand[:, :, LINEAR] - demand[:, :, QUADRATIC] * bought) * bought
             totals["welfare"] += value.sum(axis=(1, 2))
         info = {"energy": accounts.energy, "markup": markup, **totals}
+        if self.reserves and settled.held:
+            self.reserves.add_to(info, settled.held)
         cleared = Yesterday(accounts.price, accounts.output, outcome.lmp, outcome.flow, accounts.dispatch)
         return Transition(State(self.calendar.after(day, chance), cleared), accounts.earnings, info)
 
@@ -161,7 +174,8 @@ class DayAhead(Game[State]):
         return with_net_load(seen, calendar, state.day) if calendar.shows_net_load else seen
 
     def truthful(self, player: int, observation: Observations) -> Actions:
-        return self.stages.truthful(len(observation), player)
+        actions = self.stages.truthful(len(observation), player)
+        return self.reserves.asking_nothing(actions) if self.reserves else actions
 
     def explain(self, key: str) -> str | None:
         return self.calendar.explain(key, self.case) or self.firms.rule.why_shed() or CONGESTED
@@ -189,6 +203,10 @@ class DayAhead(Game[State]):
             return self._demand, load
         flexible, bids = self.options.price_sensitivity * np.maximum(load, 0), self._bids
         return stack_curves(bids.linear, bids.quadratic, -(bids.limit + flexible), 0.0), load - flexible
+
+    def _action_space(self) -> Discrete | Box:
+        space = self.stages.action_space()
+        return self.reserves.widened(space) if self.reserves else space
 
     def _inert_seats(self) -> frozenset[int]:
         """Firms whose output is fixed; but under other rules, an offer may set what that output is paid."""

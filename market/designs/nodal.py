@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...base.arrays import Floats, Ints
-from ..auction import Auction, Outcome
+from ..auction import Auction, Held, Outcome
 from ..case import Case
 from ..ledger import Ledger
 
@@ -27,6 +27,7 @@ class Submitted(NamedTuple):
     load: Floats
     available: Floats | None
     redispatch: Floats  # the supply for a second stage; `supply` itself unless firms offer to each
+    reserves: Floats | None = None  # offers, as from `stack_reserves`
 
 
 class Settled(NamedTuple):
@@ -36,6 +37,7 @@ class Settled(NamedTuple):
     money: Floats  # (4, runs): the fields of `Money`, premiums included
     premium: Floats | None = None  # (runs, generators) $
     redispatch: Floats | None = None  # (2, runs): MWh moved, and the net $ paid to units for it
+    held: Held | None = None  # if reserves were cleared
 
 
 class Nodal:
@@ -48,8 +50,19 @@ class Nodal:
         self.ledger = Ledger(case, supply_bus, demand_bus)
 
     def settle(self, orders: Submitted) -> Settled:
+        if orders.reserves is not None:
+            return self._settle_with_reserves(orders, orders.reserves)
         outcome = self.auction.clear(orders.supply, orders.demand, orders.load, orders.available)
         return Settled(outcome, self.ledger.rows(outcome, orders.load, outcome.lmp))
+
+    def _settle_with_reserves(self, orders: Submitted, offers: Floats) -> Settled:
+        """Every MW that is held earns the reserve price, and load pays."""
+        outcome, held = self.auction.clear_with_reserves(
+            orders.supply, orders.demand, orders.load, offers, orders.available
+        )
+        paid = (held.price[..., None] * held.reserve).sum(axis=1)
+        money = self.charged_to_load(self.ledger.rows(outcome, orders.load, outcome.lmp), paid.sum(axis=1))
+        return Settled(outcome, money, paid, held=held)
 
     @staticmethod
     def charged_to_load(money: Floats, amount: Floats) -> Floats:

@@ -35,7 +35,7 @@ class Zonal(Nodal):
         )
 
     def settle(self, orders: Submitted) -> Settled:
-        market, money, _, _ = self._market.settle(orders)
+        market, money = self._market.settle(orders)[:2]
         final = self.auction.clear(orders.redispatch, orders.demand, orders.load, orders.available)
         price, premium, moved = _redispatch(
             market.quantity, market.lmp, final.quantity, final.lmp, *self._tables

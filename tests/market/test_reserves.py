@@ -19,16 +19,9 @@ from gridbid.market import (
     settle,
 )
 from gridbid.market.reserves import stack_reserves
+from support.reserves import four_units
 
-FOUR_UNITS = Case(
-    name="four units",
-    buses=[1],
-    generators=[
-        Generator(name=f"unit {k}", bus=1, linear=cost, capacity=capacity)
-        for k, (cost, capacity) in enumerate([(2, 250), (17, 230), (20, 240), (28, 250)])
-    ],
-    lses=[Lse(name="load", bus=1, load=[400])],
-)
+FOUR_UNITS = four_units([400])
 FREE = Reserves(requirement=250, limit=[0, 160, 190, 0], price=0)
 PRICED = Reserves(requirement=250, limit=[0, 160, 190, 150], price=[0, 0, 5, 7])
 

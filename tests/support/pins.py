@@ -23,7 +23,7 @@ FOLDER = DATA / "pinned"
 PACKAGES = [
     *("agents", "baselines", "cli", "envs", "market", "studies", "training"),
     *("market.commitment", "market.demand_response", "market.demand_response.meter"),
-    *("market.files.series", "market.investment"),
+    *("market.files.series", "market.investment", "market.designs"),
     *(f"envs.{name}" for name in GAMES),
 ]
 

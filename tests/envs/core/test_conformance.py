@@ -37,6 +37,7 @@ VARIANTS = {
     "design-pay-as-bid": ("day_ahead_v0", {"pricing": "pay-as-bid", "offer_prices": (0, 100)}),
     "design-zonal-cost": ("day_ahead_v0", ZONAL),
     "design-zonal-market": ("day_ahead_v0", ZONAL | {"redispatch": "market", "continuous": True}),
+    "reserves": ("day_ahead_v0", {"reserve_requirement": 200, "markup_levels": 3}),
     "design-traders": ("two_settlement_v0", {"traders": 2, "rule": "rac"}),
 }
 
