@@ -29,6 +29,7 @@ from .core.game import (
 from .core.registry import register
 from .core.states import mapped
 from .parts.calendar import Calendar, CalendarOptions
+from .parts.capacity_books import CAPACITY, EARNINGS, by_seat, invest, observe_year
 from .parts.cases import AnyCase, CaseOptions, open_case
 from .parts.firms import Owners, Strategic, aliases_of
 from .parts.investors import CapacityCost, Growth, Megawatts, cost_by_unit
@@ -44,7 +45,6 @@ __all__ = ["Options", "env", "parallel_env", "vector_env"]
 
 _LEVEL_LIMIT = 1000.0  # load stays within this factor of its start, however long it grows or shrinks
 _IDLE = 1e-3  # $/MW a year: earnings below this are rounding
-_EARNINGS, _CAPACITY, _BUILDING, _USE, _FLEET, _PRICE, _THRESHOLD, _LEVEL = range(8)
 
 
 @record
@@ -161,7 +161,8 @@ class CapacityInvestment(Game[State]):
         # A firm without capacity is observed against 1 MW and $1.
         self._size = np.maximum(firms.total(self._initial), 1.0)
         self._charge = np.maximum(firms.total(self.capacity_cost * self._initial), 1.0)
-        self._price_scale = max(abs(float(self.year_zero.price[0])), 1.0)
+        fleet, price = float(np.maximum(self._initial, 0).sum()), abs(float(self.year_zero.price[0]))
+        self._scales = self._size, self._charge, fleet, max(price, 1.0)
         self._grid = np.linspace(0, options.max_investment, options.investment_levels)
         replacing = int(np.abs(self._grid - options.retirement).argmin())
         self.players = tuple(
@@ -174,7 +175,7 @@ class CapacityInvestment(Game[State]):
             )
             for name, label, scale in zip(firms.names, firms.labels, self._reward_scales(), strict=True)
         )
-        self.state_bins = {_CAPACITY: tuple(squash(np.array([0.4, 0.6, 0.8, 0.95, 1.05, 1.3]), 1.0))}
+        self.state_bins = {CAPACITY: tuple(squash(np.array([0.4, 0.6, 0.8, 0.95, 1.05, 1.3]), 1.0))}
 
     def _capacity_cost(self) -> Floats:
         """$/MW a year. By default each unit breaks even in year 0; one that earns nothing costs the least."""
@@ -201,16 +202,22 @@ class CapacityInvestment(Game[State]):
         return mapped(lambda field: np.repeat(field, chance.runs, axis=0), state)
 
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
-        options, total = self.options, self.firms.total
+        options, total = self.options, self._total
         share = self._grid[actions] if self.discrete else unit_interval(actions[..., 0]) * self._grid[-1]
-        share = np.where(self.firms.seat >= 0, share[:, self.firms.seat], options.retirement)
-        ordered = share * self._initial * state.level[:, None]
-        queue = np.concatenate([state.building, ordered[:, None]], axis=1)
-        capacity = (1 - options.retirement) * state.capacity + queue[:, 0]
-        growth = 1 + options.load_growth + options.growth_noise * chance.normal(0, 1)[:, 0]
-        level = np.clip(state.level * growth, 1 / _LEVEL_LIMIT, _LEVEL_LIMIT)
+        ordered, capacity, building = invest(
+            share,
+            state.level,
+            state.capacity,
+            state.building,
+            self._initial,
+            self.firms.seat,
+            options.retirement,
+        )
+        noise = options.growth_noise and options.growth_noise * chance.normal(0, 1)[:, 0]
+        level = state.level * (1 + options.load_growth + noise)
+        level = np.minimum(np.maximum(level, 1 / _LEVEL_LIMIT), _LEVEL_LIMIT)
         year, charge = self.market.clear(capacity, level), self.capacity_cost * capacity
-        following = self._state(capacity, queue[:, 1:], level, year)
+        following = self._state(capacity, building, level, year)
         info = {
             "capacity": total(capacity),
             "investment": total(ordered),
@@ -228,22 +235,14 @@ class CapacityInvestment(Game[State]):
         return Transition(following, following.earnings - total(charge), info)
 
     def _state(self, capacity: Floats, building: Floats, level: Floats, year: Year) -> State:
-        earnings, energy = self.firms.total(year.earnings), self.firms.total(year.energy)
+        earnings, energy = self._total(year.earnings), self._total(year.energy)
         return State(capacity, building, level, earnings, energy, year.price, year.threshold)
 
+    def _total(self, by_generator: Floats) -> Floats:
+        return by_seat(by_generator, self.firms.seat, len(self.players))
+
     def observe(self, state: State) -> Observations:
-        seen = np.empty((*state.earnings.shape, self.observation_size), np.float32)
-        level, capacity = state.level[:, None], self.firms.total(state.capacity)
-        fleet = np.maximum(state.capacity, 0).sum(axis=1, keepdims=True)
-        seen[..., _EARNINGS] = squash(state.earnings, self._charge * level)
-        seen[..., _CAPACITY] = squash(capacity, self._size * level)
-        seen[..., _BUILDING] = squash(self.firms.total(state.building.sum(axis=1)), self._size * level)
-        seen[..., _USE] = np.clip(state.energy / (HOURS_A_YEAR * np.maximum(capacity, 1e-9)), -1, 1)
-        seen[..., _FLEET] = squash(fleet, np.maximum(self._initial, 0).sum() * level)
-        seen[..., _PRICE] = squash(state.price[:, None], self._price_scale)
-        seen[..., _THRESHOLD] = squash(state.threshold[:, None], self._price_scale)
-        seen[..., _LEVEL] = squash(level, 1.0)
-        return seen
+        return observe_year(*state, self.firms.seat, *self._scales)
 
     def truthful(self, player: int, observation: Observations) -> Actions:
         """Keeps its capacity in step with load."""
@@ -251,7 +250,7 @@ class CapacityInvestment(Game[State]):
 
     def rule_of_thumb(self, player: int, observation: Observations) -> Actions:
         """Replaces what retires, times last year's earnings over capacity cost (Zhao's equation 5.11)."""
-        squashed = observation[:, _EARNINGS].astype(np.float64)
+        squashed = observation[:, EARNINGS].astype(np.float64)
         return self._nearest(self.options.retirement * squashed / np.maximum(1 - np.abs(squashed), 1e-9))
 
     def _nearest(self, share: Floats) -> Actions:

@@ -7,8 +7,10 @@ from gymnasium.spaces import Discrete
 from pydantic import Field
 
 from ..base.arrays import Floats
+from ..base.jit import compiled
 from ..base.validation import InputError, record
 from ..market import cattle
+from ..market.cattle.herd import NORMAL_HERD, play_year
 from .core.chance import Chance
 from .core.game import Actions, Game, Observations, Player, Transition, continuous_actions
 from .core.registry import register
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Options", "env", "parallel_env", "vector_env"]
 
-HERD_RANGE = 0.06 * cattle.NORMAL_HERD  # about five standard deviations of the competitive herd
+HERD_RANGE = 0.06 * NORMAL_HERD  # about five standard deviations of the competitive herd
 SHOCK_RANGE = 5 * cattle.SHOCK_SIZE
 _LARGE_GAIN = 100.0  # $ a year; good play seldom gains more
 
@@ -72,28 +74,25 @@ class CattleCycle(Game[State]):
         self.players = (Player("rancher_0", "Rancher", space, _LARGE_GAIN, truthful_action=self._middle),)
 
     def reset(self, chance: Chance) -> State:
-        herd = cattle.NORMAL_HERD + HERD_RANGE * (2 * chance.uniform(0, 1)[:, 0] - 1)
+        herd = NORMAL_HERD + HERD_RANGE * (2 * chance.uniform(0, 1)[:, 0] - 1)
         return State(herd, cattle.SHOCK_SIZE * chance.normal(1, 3))
 
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
         level = actions[:, 0, 0] if self.options.continuous else actions[:, 0] / self._middle - 1
-        kept = cattle.NORMAL_HERD + HERD_RANGE * level
-        sold, gain = cattle.sales(state.herd, kept), cattle.surplus_gain(state.herd, kept, state.shocks)
-        price = cattle.calf_price(sold, state.shocks)
-        shocks = cattle.PERSISTENCE * state.shocks + cattle.INNOVATION * chance.normal(1, 3)
+        kept = NORMAL_HERD + HERD_RANGE * level
+        shocks, rows = play_year(state.herd, kept, state.shocks, chance.normal(1, 3))
         info = {
             "herd": kept[:, None].copy(),
-            "sold": sold[:, None],
-            "welfare": cattle.total_surplus(state.herd, kept, state.shocks),
-            "calf_price": price,
-            "cow_calf_return": price - cattle.holding_cost(state.shocks),
-            "feedlot_return": cattle.feeding_margin(sold, shocks) - price,
+            "sold": rows[1, :, None],
+            "welfare": rows[2],
+            "calf_price": rows[3],
+            "cow_calf_return": rows[4],
+            "feedlot_return": rows[5],
         }
-        return Transition(State(kept, shocks), gain[:, None], info)
+        return Transition(State(kept, shocks), rows[0, :, None], info)
 
     def observe(self, state: State) -> Observations:
-        seen = np.column_stack([(state.herd - cattle.NORMAL_HERD) / HERD_RANGE, state.shocks / SHOCK_RANGE])
-        return seen.clip(-1, 1).astype(np.float32)[:, None]
+        return _observe(*state)
 
     def truthful(self, player: int, observation: Observations) -> Actions:
         """Keeps the normal herd, whatever happens."""
@@ -102,20 +101,18 @@ class CattleCycle(Game[State]):
     def optimal(self, player: int, observation: Observations) -> Actions:
         """The rational-expectations policy, or the nearest action to it."""
         seen = observation.astype(np.float64)
-        kept = cattle.competitive_herd(
-            cattle.NORMAL_HERD + HERD_RANGE * seen[:, 0], SHOCK_RANGE * seen[:, 1:]
-        )
-        return self._action(np.clip((kept - cattle.NORMAL_HERD) / HERD_RANGE, -1, 1))
+        kept = cattle.competitive_herd(NORMAL_HERD + HERD_RANGE * seen[:, 0], SHOCK_RANGE * seen[:, 1:])
+        return self._action(np.clip((kept - NORMAL_HERD) / HERD_RANGE, -1, 1))
 
     def describe(self, state: State) -> str:
         demand, finishing, holding = state.shocks[0]
         return (
-            f"Herd {state.herd[0]:.1f} head, against a normal {cattle.NORMAL_HERD:.1f}. Shocks: demand "
+            f"Herd {state.herd[0]:.1f} head, against a normal {NORMAL_HERD:.1f}. Shocks: demand "
             f"{demand:+.1f} head, finishing {finishing:+.1f} $/head, holding {holding:+.1f} $/head."
         )
 
     def draw(self, state: State, figure: "Figure") -> None:
-        axes, herds = figure.subplots(), cattle.NORMAL_HERD + HERD_RANGE * np.array([-1.0, 1.0])
+        axes, herds = figure.subplots(), NORMAL_HERD + HERD_RANGE * np.array([-1.0, 1.0])
         policy = cattle.competitive_herd(herds, state.shocks[0])
         axes.plot(herds, policy, color=BLUE, label="Competitive policy under this year's shocks")
         axes.axvline(state.herd[0], color=VERMILION, linestyle="--", label="This year's herd")
@@ -126,6 +123,16 @@ class CattleCycle(Game[State]):
         if self.options.continuous:
             return level[:, None]
         return np.rint((level + 1) * self._middle).astype(np.int64)
+
+
+@compiled
+def _observe(herd: Floats, shocks: Floats) -> Observations:
+    seen = np.empty((len(herd), 1, 4), np.float32)
+    for run in range(len(herd)):
+        for k in range(4):
+            value = shocks[run, k - 1] / SHOCK_RANGE[k - 1] if k else (herd[run] - NORMAL_HERD) / HERD_RANGE
+            seen[run, 0, k] = min(max(value, -1.0), 1.0)
+    return seen
 
 
 env, parallel_env, vector_env = register(CattleCycle, Options)

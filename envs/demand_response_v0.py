@@ -7,12 +7,13 @@ import numpy as np
 from gymnasium.spaces import Discrete
 from pydantic import Field
 
-from ..base.arrays import Floats, Ints, by_run
+from ..base.arrays import Floats, Ints
 from ..base.validation import Finite, InputError, NonNegative, Several, Share, record
 from ..market import Case, load_case
 from ..market.auction import Solver
 from ..market.case import Bus, mean_day
 from ..market.demand_response import Adjustment, baseline_rule, net_benefit_threshold
+from ..market.demand_response.accounts import settle_providers
 from ..market.demand_response.net_benefit import Payment, deduction
 from ..market.demand_response.programme import Consumption, ReductionMarket, respond
 from ..market.demand_response.recent import MaxAge, within_age
@@ -28,7 +29,6 @@ from .core.game import (
     Player,
     Transition,
     continuous_actions,
-    squash,
     typical_price,
     unit_interval,
 )
@@ -37,6 +37,7 @@ from .core.states import flat_field
 from .parts.calendar import Calendar, CalendarOptions, Day
 from .parts.cases import AnyCase, CaseOptions, open_case
 from .parts.provider_loads import LoadOptions, ProviderLoads
+from .parts.provider_views import BASELINE, HOURLY, LOAD, observe_morning
 from .pictures import SKY
 
 if TYPE_CHECKING:
@@ -46,7 +47,6 @@ __all__ = ["Options", "env", "parallel_env", "vector_env"]
 
 OFFERS = (0.0, 0.3, 0.6, 1.0)  # shares of the baseline
 OVERCONSUMPTION = (0.0, 0.5, 1.0)  # shares of `max_overconsumption`
-LOAD, BASELINE, WEEKEND, SYSTEM_LOAD, HOURLY = range(5)  # places in an observation
 
 _FIVE_BUS_THRESHOLD = 18.4  # $/MWh at the foot of its supply curve's jump; the net-benefit fit has no answer
 _MOST_DRAWN = 4
@@ -155,6 +155,8 @@ class DemandResponse(Game[State]):
         )
         levels = OVERCONSUMPTION if options.max_overconsumption else (0.0,)
         self._grid = np.array([(offer, level) for level in levels for offer in OFFERS])
+        paid_less = deduction(options.payment, options.retail_rate)
+        self._rates = paid_less, options.retail_rate, options.curtailment_cost
         self._choices = 2 if options.max_overconsumption else 1
         self._usual = self.loads.usual[..., self._hours].mean(axis=-1).clip(1e-9)
         self.observation_size = HOURLY + 3 * periods
@@ -204,25 +206,16 @@ class DemandResponse(Game[State]):
             self.adjustment,
             options.consumption,
         )
-        event, reduced = called.reduction > 0, state.true_load - metered.load
-        credited, extra = metered.credited.sum(axis=-1), metered.extra.sum(axis=-1)
-        forgone = reduced.sum(axis=-1) + extra
-        worth = (called.lmp * metered.credited).sum(axis=-1)
-        deducted = deduction(options.payment, options.retail_rate) * credited
-        reward = worth - options.curtailment_cost * forgone - (deducted + options.retail_rate * extra)
-        # Load that is given up had a value; load above the true one has none.
-        lost_value = (options.curtailment_cost + options.retail_rate) * by_run(np.maximum(reduced, 0))
-        # The auction counted on every cleared MW; generators make up what was not really reduced.
-        money, paid = called.money, by_run(worth - deducted)
-        unpaid = by_run(called.lmp * (called.reduction - reduced))
+        own, market = settle_providers(*metered, state.true_load, called.reduction, called.lmp, *self._rates)
+        money, paid, unpaid, in_hours = called.money, market[0], market[1], state.baseline[..., self._hours]
         info = {
-            "baseline": state.baseline[..., self._hours].mean(axis=-1),
-            "credited": credited,
-            "phantom": np.maximum(metered.credited - np.maximum(reduced, 0), 0).sum(axis=-1),
-            "overpayment": ((metered.baseline - state.true_load) * event).sum(axis=-1),
-            "overconsumption": extra,
+            "baseline": in_hours.sum(axis=-1) / in_hours.shape[-1],
+            "credited": own[1],
+            "phantom": own[2],
+            "overpayment": own[3],
+            "overconsumption": own[4],
             "mean_lmp": called.mean_lmp,
-            "welfare": self._market.surplus(reduced, load, available) - lost_value,
+            "welfare": self._market.surplus(state.true_load - metered.load, load, available) - market[2],
             "shed": called.shed,
             "spill": called.spill,
             "fallbacks": called.fallbacks,
@@ -233,21 +226,14 @@ class DemandResponse(Game[State]):
             "unpaid": unpaid,
         }
         memory, today = state.memory.copy(), self._same_type(state.day)
-        memory[today] = self.rule.update(memory[today], metered.load, event, called.lmp)
+        memory[today] = self.rule.update(memory[today], metered.load, called.reduction > 0, called.lmp)
         days = self.calendar.after(system_day, chance), self.loads.after(state.day, chance)
-        return Transition(self._morning(*days, memory, called.lmp), reward, info)
+        return Transition(self._morning(*days, memory, called.lmp), own[0], info)
 
     def observe(self, state: State) -> Observations:
-        runs, players, periods = state.baseline.shape
-        seen = np.empty((runs, players, self.observation_size), np.float32)
-        day_type, mean = self.loads.day_type(state.day), self.loads.mean[:, None]
-        for place, part, values in ((LOAD, 0, state.true_load), (BASELINE, 1, state.baseline)):
-            seen[..., place] = _against(values[..., self._hours].mean(axis=-1), self._usual[day_type])
-            seen[..., HOURLY + part * periods : HOURLY + (part + 1) * periods] = _against(values, mean)
-        seen[..., WEEKEND] = day_type[:, None]
-        seen[..., SYSTEM_LOAD] = _against(state.system_day.level, 1.0)[:, None]
-        seen[..., -periods:] = squash(state.lmp, self._price_scale)
-        return seen
+        day = self.loads.day_type(state.day), state.system_day.level
+        scales = self._usual, self.loads.mean, self._hours.start, self._hours.stop, self._price_scale
+        return observe_morning(state.true_load, state.baseline, state.lmp, *day, *scales)
 
     def truthful(self, player: int, observation: Observations) -> Actions:
         """Offers its whole baseline every day, whatever its load."""
@@ -284,7 +270,7 @@ class DemandResponse(Game[State]):
         figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
 
     def _morning(self, system_day: Day, day: Ints, memory: Floats, lmp: Floats) -> State:
-        baseline = self.rule.estimate(memory[self._same_type(day)], self._open)
+        baseline = np.ascontiguousarray(self.rule.estimate(memory[self._same_type(day)], self._open))
         return State(system_day, day, memory, self.loads.load(day), baseline, lmp)
 
     def _same_type(self, day: Ints) -> tuple[Any, Any]:
@@ -299,11 +285,6 @@ class DemandResponse(Game[State]):
         actions = np.full((len(offers), self._choices), -1.0, np.float32)
         actions[offers, 0] = 1.0
         return actions
-
-
-def _against(values: Floats, usual: Floats | float) -> Floats:
-    """Amounts of 0 or more into [-1, 1), with 0 for the usual one."""
-    return (values - usual) / (values + usual)
 
 
 def _busiest_buses(case: Case, load: Floats) -> tuple[Bus, ...]:

@@ -30,6 +30,7 @@ from .core.game import (
     strategic_seats,
 )
 from .core.registry import register
+from .parts.building import BUILDING, RISES, RUNNING, YEAR, advance, observe_fleet
 from .parts.cases import AnyCase, Seats
 from .parts.firms import aliases_of, by_name
 from .parts.investors import CapacityCost, Growth, Megawatts, cost_by_unit
@@ -44,7 +45,6 @@ __all__ = ["Options", "env", "parallel_env", "vector_env"]
 
 _MOST_UNIT_HOURS = 100_000_000
 _MOST_FLEETS = 4096
-_YEAR, _RISES, _RUNNING, _BUILDING, _OPEN, _RIVALS_RUNNING, _RIVALS_BUILDING = range(7)
 
 
 @record
@@ -134,6 +134,7 @@ class ForwardInvestment(Game[State]):
         self.units = strategic_seats(by_name(case, chosen), names, labels)
         self._size = self.spot.capacity[self.units]
         self._most = len(self.timetable.order_years)
+        self._is_open = self.timetable.is_open(np.arange(self.horizon + 1))
         self._tabulate()
         self.players = tuple(
             Player(
@@ -146,7 +147,7 @@ class ForwardInvestment(Game[State]):
             for seat, unit in enumerate(self.units)
         )
         by_year = _between(self.horizon)[:-1]
-        self.state_bins = {_YEAR: by_year, _RISES: by_year, _RUNNING: _between(self._most), _BUILDING: (0.5,)}
+        self.state_bins = {YEAR: by_year, RISES: by_year, RUNNING: _between(self._most), BUILDING: (0.5,)}
 
     def _tabulate(self) -> None:
         """Clear every year that can come about, so that a step is a look-up by (fleet, year, rises)."""
@@ -172,7 +173,7 @@ class ForwardInvestment(Game[State]):
         self.present_value = (1 + options.interest_rate) ** -np.arange(1.0, self.horizon + 1)
         self.rewards = profit * self.present_value[:, None, None]
         lost = self.case.value_of_lost_load * years.shed
-        self._info = {
+        info = {
             "profit": profit,
             "capacity": np.broadcast_to(((1 + fleets) * self._size)[:, None, None], profit.shape),
             "forward_position": years.position[..., self.units],
@@ -183,6 +184,10 @@ class ForwardInvestment(Game[State]):
             "shed": HOURS_A_YEAR * years.shed,
             "spill": np.zeros_like(years.shed),  # no unit of this market has a minimum
         }
+        # Two tables by (key, node), since one look-up costs as much as several.
+        by_player = [self.rewards, *(info[key] for key in self.player_info)]
+        self._by_player = np.reshape(by_player, (len(by_player), -1, players))
+        self._by_market = np.array([info[key].ravel() for key in self.market_info])
 
     @cached_property
     def plan(self) -> Plan:
@@ -196,26 +201,16 @@ class ForwardInvestment(Game[State]):
         return State(*np.zeros((2, chance.runs), np.int64), *by_player)
 
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
-        node = (state.running * self._stride).sum(axis=1), state.year, state.rises
-        wanted = (actions if self.discrete else actions[..., 0]) > 0
-        building = state.building + (wanted & self.timetable.is_open(state.year)[:, None])
-        finished = building * ((state.year + 1) % self.timetable.lead_time == 0)[:, None]
-        rises = state.rises + (chance.uniform(0, 1)[:, 0] < 0.5)
-        following = State(state.year + 1, rises, state.running + finished, building - finished)
-        return Transition(
-            following, self.rewards[node], {key: each[node] for key, each in self._info.items()}
-        )
+        wanted, luck = (actions if self.discrete else actions[..., 0]) > 0, chance.uniform(0, 1)
+        node, *following = advance(*state, wanted, luck, self._is_open, self.options.lead_time, self._stride)
+        own, market = self._by_player.take(node, axis=1), self._by_market.take(node, axis=1)
+        info = {key: own[row] for row, key in enumerate(self.player_info, 1)}
+        for row, key in enumerate(self.market_info):
+            info[key] = market[row]
+        return Transition(State(*following), own[0], info)
 
     def observe(self, state: State) -> Observations:
-        seen = np.empty((*state.running.shape, self.observation_size), np.float32)
-        seen[..., _YEAR] = state.year[:, None] / self.horizon
-        seen[..., _RISES] = state.rises[:, None] / self.horizon
-        seen[..., _RUNNING] = state.running / self._most
-        seen[..., _BUILDING] = state.building
-        seen[..., _OPEN] = self.timetable.is_open(state.year)[:, None]
-        seen[..., _RIVALS_RUNNING] = _rivals_mean(state.running) / self._most
-        seen[..., _RIVALS_BUILDING] = _rivals_mean(state.building)
-        return seen
+        return observe_fleet(*state, self._is_open, self._most)
 
     def policies(self) -> dict[str, Policy]:
         return super().policies() if len(self.players) == 1 else {"truthful": self.truthful}
@@ -226,7 +221,7 @@ class ForwardInvestment(Game[State]):
 
     def optimal(self, player: int, observation: Observations) -> Actions:
         """Follows the dynamic program."""
-        counts = observation[:, [_RUNNING, _YEAR, _RISES]] * (self._most, self.horizon, self.horizon)
+        counts = observation[:, [RUNNING, YEAR, RISES]] * (self._most, self.horizon, self.horizon)
         running, year, rises = np.rint(counts).astype(np.int64).T
         last = self.horizon - 1  # the observation after the last year lies beyond the table
         return self._actions(self.plan.order[running, np.minimum(year, last), np.minimum(rises, last)])
@@ -266,10 +261,6 @@ class ForwardInvestment(Game[State]):
         running[self.units] += state.running[0] * self._size
         building[self.units] = state.building[0] * self._size
         draw_fleet(fleet, [unit.name for unit in self.case.generators], running, building)
-
-
-def _rivals_mean(by_player: Ints) -> Floats:
-    return (by_player.sum(axis=1, keepdims=True) - by_player) / max(by_player.shape[1] - 1, 1)
 
 
 def _between(count: int) -> tuple[float, ...]:

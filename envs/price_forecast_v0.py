@@ -13,7 +13,8 @@ import numpy as np
 from gymnasium.spaces import Discrete
 from pydantic import Field
 
-from ..base.arrays import Floats
+from ..base.arrays import Floats, Ints
+from ..base.jit import compiled, inlined
 from ..base.validation import InputError, Several, record
 from .core.chance import Chance
 from .core.game import (
@@ -85,7 +86,7 @@ class PriceForecast(Game[State]):
 
     def __init__(self, options: Options) -> None:
         self.options = options
-        self._methods = [METHODS.index(method) for method in options.methods]
+        self._methods = np.array([METHODS.index(method) for method in options.methods])
         self.players = tuple(
             Player(
                 f"consumer_{i}",
@@ -103,22 +104,19 @@ class PriceForecast(Game[State]):
         return State(np.tile(FIRST_PRICES, (chance.runs, 1)), forecast)
 
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
-        count, noise = len(self.players), self.options.noise
-        forecast = self._forecast(state.prices, actions)
-        slope = DEMAND_SLOPE * (1 + noise * SLOPE_NOISE * chance.normal(0, count))
-        level = FREE_DEMAND + noise * LEVEL_NOISE * chance.normal(1, count)
-        demand = np.maximum(level - slope * forecast, 0)
-        price = demand.mean(axis=1, keepdims=True) / SUPPLY_SLOPE
-        # What each would have gained, had it known the price: the area between the price and its curve.
-        wanted = np.maximum(level - slope * price, 0)
-        loss = (wanted - demand) * ((level - (wanted + demand) / 2) / slope - price)
-        info = {"forecast": forecast.copy(), "mean_lmp": price[:, 0], "welfare": -loss.mean(axis=1)}
-        following = State(np.hstack([price, state.prices[:, :1]]), forecast)
-        return Transition(following, -np.abs(forecast - price), info)
+        count, options = len(self.players), self.options
+        if options.continuous:
+            forecast = _TOP_FORECAST * unit_interval(actions[..., 0])
+        else:
+            forecast = _forecast(state.prices, self._methods[actions], options.believed_mean)
+        prices, reward, price, welfare = _trade(
+            state.prices, forecast, chance.normal(0, count), chance.normal(1, count), options.noise
+        )
+        info = {"forecast": forecast.copy(), "mean_lmp": price, "welfare": welfare}
+        return Transition(State(prices, forecast), reward, info)
 
     def observe(self, state: State) -> Observations:
-        seen = squash(state.prices - self.options.believed_mean, TRUE_MEAN).astype(np.float32)
-        return np.repeat(seen[:, None], len(self.players), axis=1)
+        return _observe(state.prices, self.options.believed_mean, len(self.players))
 
     def truthful(self, player: int, observation: Observations) -> Actions:
         if self.options.continuous:
@@ -140,12 +138,55 @@ class PriceForecast(Game[State]):
         axes.locator_params(axis="x", integer=True)
         figure.legend(loc="outside lower center", ncols=2)
 
-    def _forecast(self, prices: Floats, actions: Actions) -> Floats:
-        if self.options.continuous:
-            return _TOP_FORECAST * unit_interval(actions[..., 0])
-        (last, before), mean = prices.T, np.full(len(prices), self.options.believed_mean)
-        by_method = np.stack([mean, last, (last + before) / 2, np.maximum(2 * mean - last, 0)], axis=1)
-        return np.take_along_axis(by_method[:, self._methods], actions, axis=1)
+
+@compiled
+def _forecast(prices: Floats, methods: Ints, mean: float) -> Floats:
+    forecast = np.empty(methods.shape)
+    for run in range(len(methods)):
+        last, before = prices[run, 0], prices[run, 1]
+        by_method = mean, last, (last + before) / 2, max(2 * mean - last, 0.0)
+        for i in range(methods.shape[1]):
+            forecast[run, i] = by_method[methods[run, i]]
+    return forecast
+
+
+@compiled
+def _trade(
+    prices: Floats, forecast: Floats, e1: Floats, e2: Floats, noise: float
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """The last two prices after the day, the rewards, and by run the day's price and welfare."""
+    runs, count = forecast.shape
+    following, reward = np.empty((runs, 2)), np.empty((runs, count))
+    price, welfare = np.zeros(runs), np.zeros(runs)
+    slope, level, demand = np.empty(count), np.empty(count), np.empty(count)
+    for run in range(runs):
+        for i in range(count):
+            slope[i] = DEMAND_SLOPE * (1 + noise * SLOPE_NOISE * e1[run, i])
+            level[i] = FREE_DEMAND + noise * LEVEL_NOISE * e2[run, i]
+            demand[i] = max(level[i] - slope[i] * forecast[run, i], 0.0)
+            price[run] += demand[i]
+        price[run] /= count * SUPPLY_SLOPE
+        for i in range(count):
+            # What it would have gained, had it known the price: the area between the price and its curve.
+            wanted = max(level[i] - slope[i] * price[run], 0.0)
+            worth = (level[i] - (wanted + demand[i]) / 2) / slope[i]
+            welfare[run] -= (wanted - demand[i]) * (worth - price[run]) / count
+            reward[run, i] = -abs(forecast[run, i] - price[run])
+        following[run, 0], following[run, 1] = price[run], prices[run, 0]
+    return following, reward, price, welfare
+
+
+_squash = inlined(squash)
+
+
+@compiled
+def _observe(prices: Floats, mean: float, count: int) -> Observations:
+    seen = np.empty((len(prices), count, 2), np.float32)
+    for run in range(len(prices)):
+        for i in range(count):
+            for day in range(2):
+                seen[run, i, day] = _squash(prices[run, day] - mean, TRUE_MEAN)
+    return seen
 
 
 env, parallel_env, vector_env = register(PriceForecast, Options)

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from ..base.arrays import Floats, Ints, by_run
+from ..base.jit import compiled, inlined
 from ..base.validation import InputError, Several, Share, record
 from ..market import Bids, Case, clear
 from ..market.auction import Solver
@@ -20,7 +21,7 @@ from .core.game import Actions, Game, Info, Observations, Player, Transition, sq
 from .core.registry import register
 from .parts.calendar import Calendar, CalendarOptions
 from .parts.cases import AnyCase, CaseOptions, open_case
-from .parts.retail_bids import ADAPTIVE, IGNORE_RESPONSE, RetailBidOptions, RetailBidRule
+from .parts.retail_bids import ADAPTIVE, IGNORE_RESPONSE, MARKUP, RetailBidOptions, RetailBidRule
 from .pictures import BLUE, GREEN, MOST_NAMED, VERMILION
 
 if TYPE_CHECKING:
@@ -111,6 +112,9 @@ class RetailPricing(Game[State]):
         self.reference_price = typical_price(market.clear(Bids(market.fixed + usual_day.load)).lmp)
         self._rate = self.reference_price if options.retail_rate is None else options.retail_rate
         self._efficient = market.efficient(self._weather)
+        self._best = market.most_net_benefit(
+            self._efficient, self._weather, market.at_bliss(len(self._usual))
+        )
         self.rule = RetailBidRule(options, self.reference_price)
         self._first = self._first_days()
         self.observation_size = 1 + 2 * len(market.fixed)
@@ -134,32 +138,29 @@ class RetailPricing(Game[State]):
 
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
         market, strategy = self.market, self.rule.strategy(actions)
-        ahead = market.clear(
-            self.rule.bids(strategy, market.fixed, self._usual[state.weather], state.load[:, 0])
+        ahead = market.clear_curves(
+            *self.rule.bids(strategy, market.fixed, self._usual, state.weather, state.load)
         )
-        lmp = ahead.price
+        lmp, markup, weather = ahead.price, strategy[..., MARKUP], self._weather[state.weather]
         wholesale = lmp if self.options.contract == "dynamic" else np.full_like(lmp, self._rate)
-        price = (1 + strategy.markup) * wholesale
-        weather = self._weather[state.weather]
+        price = (1 + markup[:, None]) * wholesale
         day = market.deliver(ahead, price, weather, state.indoor)
         following = State(
             self._draw_weather(chance),
-            np.stack([state.load[:, 1], day.response.load], axis=1),
-            np.stack([state.price[:, 1], price], axis=1),
-            np.stack([lmp, day.real_time.price], axis=1),
+            _pair(state.load[:, 1], day.response.load),
+            _pair(state.price[:, 1], price),
+            _pair(lmp, day.real_time.price),
             day.response.indoor,
         )
-        loss = market.most_net_benefit(self._efficient.take(state.weather), weather, state.indoor) - day.total
-        info = {"markup": strategy.markup[:, 0], "deadweight_loss": loss} | _accounts(day)
+        if self.options.demand == "linear":  # then the best day depends on the weather alone
+            best = self._best[state.weather]
+        else:
+            best = market.most_net_benefit(self._efficient.take(state.weather), weather, state.indoor)
+        info = {"markup": markup, "deadweight_loss": best - day.total} | _accounts(day)
         return Transition(following, day.lses, info)
 
     def observe(self, state: State) -> Observations:
-        runs, _, periods, lses = state.load.shape
-        seen = np.empty((runs, lses, self.observation_size), np.float32)
-        seen[..., 0] = self._felt[state.weather, None]
-        seen[..., 1 : 1 + periods] = squash(state.load[:, 0], self._peak).swapaxes(1, 2)
-        seen[..., 1 + periods :] = squash(state.price[:, 0], self.reference_price).swapaxes(1, 2)
-        return seen
+        return _observe(self._felt[state.weather], state.load, state.price, self._peak, self.reference_price)
 
     def truthful(self, player: int, observation: Observations) -> Actions:
         """The adaptive LSE: it bids the load of two days before delivery, the latest that it knows."""
@@ -222,29 +223,49 @@ def _customers(case: Case, options: Options) -> tuple[Floats, Demand]:
     has_curve, top = own.limit.any(axis=0), 2 * typical_price(clear(case, bids=Bids(fixed=load)).lmp)
     slope = np.divide(top, 2 * flexible, out=np.zeros_like(flexible), where=flexible > 0)
     return np.where(has_curve, load, load - flexible), LinearDemand(
-        np.where(has_curve, own.linear, top),
+        np.where(has_curve, own.linear, np.full_like(load, top)),
         np.where(has_curve, own.quadratic, slope),
         np.where(has_curve, own.limit, flexible),
     )
 
 
+def _pair(first: Floats, second: Floats) -> Floats:
+    both = np.empty((len(first), 2, *first.shape[1:]))
+    both[:, 0], both[:, 1] = first, second
+    return both
+
+
+_squash = inlined(squash)
+
+
+@compiled
+def _observe(felt: Floats, load: Floats, price: Floats, peak: Floats, reference: float) -> Observations:
+    runs, _, periods, lses = load.shape
+    seen = np.empty((runs, lses, 1 + 2 * periods), np.float32)
+    for run in range(runs):
+        for lse in range(lses):
+            seen[run, lse, 0] = felt[run]
+            for period in range(periods):
+                seen[run, lse, 1 + period] = _squash(load[run, 0, period, lse], peak[lse])
+                seen[run, lse, 1 + periods + period] = _squash(price[run, 0, period, lse], reference)
+    return seen
+
+
 def _accounts(day: RetailDay) -> Info:
-    ahead, real = day.day_ahead, day.real_time
-    served, prices = real.served, ahead.lmp[0].size
     return {
-        "deviation": np.ascontiguousarray(np.abs(served - ahead.served).swapaxes(1, 2)).mean(axis=2),
-        "mean_lmp": by_run(ahead.lmp) / prices,
-        "price_gap": by_run(np.abs(real.lmp - ahead.lmp)) / prices,
+        "deviation": day.deviation,
+        "mean_lmp": day.mean_lmp,
+        "price_gap": day.price_gap,
         "welfare": day.total,
         "generator_welfare": day.generators,
         "lse_welfare": by_run(day.lses),
         "household_welfare": day.households,
         "congestion_rent": day.operator,
-        "bills": by_run(day.price * served),
+        "bills": day.bills,
         "discomfort": day.response.discomfort,
-        "shed": by_run(real.shed),
-        "spill": by_run(real.spill),
-        "fallbacks": ahead.fallbacks + real.fallbacks,
+        "shed": day.shed,
+        "spill": day.spill,
+        "fallbacks": day.day_ahead.fallbacks + day.real_time.fallbacks,
     }
 
 

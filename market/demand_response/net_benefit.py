@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ...base.arrays import Floats, Ints
-from ...base.jit import compiled
+from ...base.jit import compiled, inner
 from ...base.validation import InputError
 from ..case import Case
 from ..orders import supply_curves, true_offers
@@ -60,17 +60,22 @@ def thresholds(curves: Floats) -> Thresholds:
 def _thresholds(curves: Floats) -> tuple[Floats, Floats, Ints]:
     runs = len(curves)
     price, quantity, status = np.empty(runs), np.empty(runs), np.empty(runs, np.int64)
+    knots, prices = np.empty(2 * curves.shape[2]), np.empty(_SLICES)
     for run in range(runs):
-        price[run], quantity[run], status[run] = _threshold(curves[run])
+        price[run], quantity[run], status[run] = _threshold(curves[run], knots, prices)
     return price, quantity, status
 
 
-@compiled
-def _threshold(curves: Floats) -> tuple[float, float, int]:
-    least, most = curves[2].sum(), curves[3].sum()
+@inner
+def _threshold(curves: Floats, knots: Floats, prices: Floats) -> tuple[float, float, int]:
+    """`knots` and `prices` are work space."""
+    least = most = 0.0
+    for j in range(curves.shape[1]):
+        least, most = least + curves[2, j], most + curves[3, j]
     if most <= max(least, 0.0):
         return np.nan, np.nan, NOT_EXPONENTIAL
-    span, prices = most - least, _merit_order(curves)
+    span = most - least
+    _merit_order(curves, least, span, knots, prices)
     rate = _best_rate(prices)
     if np.isnan(rate):
         return np.nan, np.nan, NOT_EXPONENTIAL
@@ -90,17 +95,16 @@ def _threshold(curves: Floats) -> tuple[float, float, int]:
     return base + rise * np.exp(growth * (low - last)), low, FOUND
 
 
-@compiled
-def _merit_order(curves: Floats) -> Floats:
-    """The price in the middle of each slice. It is linear between knots, where curves start or end."""
-    count = curves.shape[1]
-    knots = np.empty(2 * count)
-    for j in range(2 * count):
+@inner
+def _merit_order(curves: Floats, least: float, span: float, knots: Floats, prices: Floats) -> None:
+    """Fill in each slice's middle price. It is linear between knots, where curves start or end."""
+    lowest, highest = np.inf, -np.inf
+    for j in range(len(knots)):
         knots[j] = curves[0, j // 2] + 2 * curves[1, j // 2] * curves[2 + j % 2, j // 2]
-    least, span = curves[2].sum(), curves[3].sum() - curves[2].sum()
-    prices, filled = np.full(_SLICES, knots.max()), 0
-    before, supplied = knots.min(), least
-    price = before
+        lowest, highest = min(lowest, knots[j]), max(highest, knots[j])
+    for k in range(_SLICES):
+        prices[k] = highest
+    price, before, supplied, filled = lowest, lowest, least, 0
     while price < np.inf:
         below, at = _supply(knots, curves, price)
         for k in range(filled, _SLICES):
@@ -113,10 +117,9 @@ def _merit_order(curves: Floats) -> Floats:
         for knot in knots:  # the next one up; numba's sort takes seconds to compile
             if before < knot < price:
                 price = knot
-    return prices
 
 
-@compiled
+@inner
 def _supply(knots: Floats, curves: Floats, price: float) -> tuple[float, float]:
     """MW offered below `price`, and at it or below."""
     below = flat = 0.0
@@ -130,7 +133,7 @@ def _supply(knots: Floats, curves: Floats, price: float) -> tuple[float, float]:
     return below, below + flat
 
 
-@compiled
+@inner
 def _best_rate(prices: Floats) -> float:
     """The best of a grid, refined by golden section; NaN if that is at an end of the grid."""
     best, most = 0, 0.0
@@ -155,7 +158,7 @@ def _best_rate(prices: Floats) -> float:
     return (low + high) / 2
 
 
-@compiled
+@inner
 def _fit(prices: Floats, rate: float) -> tuple[float, float, float]:
     """Regress prices on an exponential that is 1 in the last slice: explained squares, intercept, slope."""
     ratio, term = np.exp(-rate / _SLICES), 1.0

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ...base.arrays import Flags, Floats, Ints, by_run
-from ..auction import NO_BUSES, NO_CURVES, Auction, Solver, cut_to, joined, stack_curves
+from ..auction import NO_BUSES, NO_CURVES, Auction, Solver, cut_to, joined
 from ..case import Case
 from ..ledger import Ledger, Money
 from ..orders import (
@@ -22,11 +22,10 @@ from ..orders import (
     true_bids,
     variable_cost,
 )
+from .accounts import calls, offer_curves
 from .rules import Adjustment
 
 Consumption = Literal["paper", "least"]
-
-_LEAST_CALL = 1e-6  # MW
 
 
 class Called(NamedTuple):
@@ -69,20 +68,13 @@ class ReductionMarket:
 
         `available` is in MW by generator, if that is not their whole capacity.
         """
-        first = self._curves.shape[3]
-        offers = stack_curves(self._threshold, self._slope / 2, 0.0, offered.swapaxes(1, 2))
+        offers = offer_curves(offered, self._threshold, self._slope)
         outcome = self._auction.clear(self._within(available), offers, load)
-        reduction = outcome.quantity[..., first : first + len(self._bus)].swapaxes(1, 2).copy()
-        reduction[reduction <= _LEAST_CALL] = 0.0
-        return Called(
-            reduction,
-            outcome.lmp.swapaxes(1, 2)[:, self._bus].copy(),
-            by_run(outcome.lmp) / outcome.lmp[0].size,
-            self._ledger.money(outcome, load),
-            by_run(outcome.shed),
-            by_run(outcome.spill),
-            outcome.fallbacks.astype(np.float64),
+        reduction, lmp, mean_lmp, shed, spill = calls(
+            outcome.quantity, outcome.lmp, outcome.shed, outcome.spill, self._bus, self._curves.shape[3]
         )
+        money = self._ledger.money(outcome, load)
+        return Called(reduction, lmp, mean_lmp, money, shed, spill, 1.0 * outcome.fallbacks)
 
     def surplus(self, reduced: Floats, load: Floats, available: Floats | None = None) -> Floats:
         """$ by run: the value of price-sensitive demand, less generators' cost, shedding and spill.
@@ -95,8 +87,9 @@ class ReductionMarket:
         loads[..., :lses], loads[..., lses:] = load, -reduced.swapaxes(1, 2)
         case, outcome = self._case, self._delivery.clear(self._within(available), NO_CURVES, loads)
         dispatch = dispatch_of(outcome.quantity, len(case.generators), self._supplies)
-        surplus = -case.imbalance_cost(by_run(outcome.shed), by_run(outcome.spill))
-        surplus -= by_run(variable_cost(self._offers, dispatch))
+        surplus = -by_run(variable_cost(self._offers, dispatch))
+        if np.count_nonzero(outcome.shed) or np.count_nonzero(outcome.spill):
+            surplus -= case.imbalance_cost(by_run(outcome.shed), by_run(outcome.spill))
         if self._demand.shape[3]:
             bought = -outcome.quantity[..., self._supplies : self._curves.shape[3]]
             surplus += by_run((self._bids.linear - self._bids.quadratic * bought) * bought)

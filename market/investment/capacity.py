@@ -4,18 +4,21 @@ The values of interruptible load are normal. Load that is worth more than the re
 it gains by curtailing at the threshold price, is offered as one block at that price.
 """
 
+import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ...base.arrays import Floats
-from ..auction import NO_BUSES, NO_CURVES, Auction, Solver, stack_curves
+from ...base.arrays import Floats, by_run
+from ..auction import NO_BUSES, NO_CURVES, Auction, Solver
 from ..case import Case
 from ..demand_response.net_benefit import FOUND, thresholds
 from ..ledger import Ledger, Money
 from ..orders import dispatch_of, supply_buses, supply_curves, true_offers, variable_cost
+from .year_loops import generators_year, loads_year, plain_supply, response_blocks
 
 
 @dataclass(frozen=True)
@@ -30,20 +33,21 @@ class Interruptible:
 
     def offered(self, threshold: Floats) -> Floats:
         """MW that gain from curtailing at this LMP: they are paid, and save the retail rate too."""
-        dearest = threshold - self.deduction + self.retail_rate
-        return self.volume * np.maximum(ndtr(self._score(dearest)) - ndtr(self._score(self.retail_rate)), 0)
+        score = (threshold + (self.retail_rate - self.deduction - self.mean)) / self.deviation
+        return self.volume * np.maximum(ndtr(score) - self._unused[0], 0)
 
     def value(self, curtailed: Floats) -> Floats:
         """What the least valuable `curtailed` MW were worth, in $/h."""
-        low, cost = self._score(self.retail_rate), np.zeros_like(curtailed)
-        some = curtailed > 0
-        high = ndtri(np.minimum(ndtr(low) + curtailed[some] / self.volume, 1))
-        density_gap = (np.exp(-(low**2) / 2) - np.exp(-(high**2) / 2)) / np.sqrt(2 * np.pi)
-        cost[some] = self.mean * curtailed[some] + self.volume * self.deviation * density_gap
-        return cost
+        share, height = self._unused
+        score = ndtri(np.minimum(share + curtailed / self.volume, 1))
+        spread = self.volume * self.deviation / math.sqrt(2 * math.pi)
+        return (curtailed > 0) * (self.mean * curtailed + spread * (height - np.exp(-0.5 * score**2)))
 
-    def _score(self, price: Floats | float) -> Floats:
-        return (np.asarray(price) - self.mean) / self.deviation
+    @cached_property
+    def _unused(self) -> tuple[float, float]:
+        """The share of load that is worth less than the retail rate, and the bell curve's height there."""
+        score = (self.retail_rate - self.mean) / self.deviation
+        return float(ndtr(score)), math.exp(-score * score / 2)
 
 
 class Sample(NamedTuple):
@@ -93,61 +97,52 @@ class YearMarket:
         energy = self._demand * sample.hours[:, None]
         self._price_weight = energy / energy.sum()
         self._lse_share = self._price_weight.sum(axis=0)
-        self._mean_availability = np.average(
-            np.broadcast_to(sample.availability, (len(sample.hours), len(case.generators))), 0, sample.hours
-        )
+        by_period = np.broadcast_to(sample.availability, (len(sample.hours), len(case.generators)))
+        self._mean_availability = np.average(by_period, 0, sample.hours)[None]
+        # Over a year a unit shuts down rather than sell its minimum output at a loss.
+        self._least = np.minimum(self._truth.minimum[0], 0)
+        curves = supply_curves(replace(self._truth, minimum=self._least))[0, 0]
+        self._plain = curves if curves.shape[1] == len(case.generators) else None
 
     def clear(self, capacity: Floats, level: Floats) -> Year:
         """Clear with (runs, generators) MW, and a (runs,) factor on load, interruptible load included."""
-        case, response, factor = self.case, self.response, level[:, None, None]
+        case, response, hours = self.case, self.response, self.sample.hours
         threshold, blocks = np.zeros(len(level)), NO_CURVES
         if response:
             threshold, offered = self._offer(response, capacity)
-            most = np.minimum(offered[:, None, None] * self._lse_share, self._demand) * factor
-            blocks = stack_curves(threshold[:, None, None], 0.0, 0.0, most)
-        load, curves = self.sample.load * factor, len(self._supply_bus)
-        outcome = self._auction.clear(
-            self._supply(capacity[:, None] * self.sample.availability), blocks, load
-        )
+            blocks = response_blocks(threshold, offered, level, self._lse_share, self._demand)
+        load, curves = self.sample.load * level[:, None, None], len(self._supply_bus)
+        outcome = self._auction.clear(self._supply(capacity, self.sample.availability), blocks, load)
+        quantity, lmp, _, shed, spill, fallbacks = outcome
         if self._scarcity_price is not None:
-            outcome = outcome._replace(lmp=np.minimum(outcome.lmp, self._scarcity_price))
-        dispatch = dispatch_of(outcome.quantity, len(case.generators), curves)
-        cost, lmp = variable_cost(self._truth, dispatch), outcome.lmp[..., case.lse_bus]
-        by_lse = outcome.quantity[..., curves : curves + blocks.shape[3]]
-        curtailed = by_lse.sum(axis=-1)
-        shed, spill = outcome.shed.sum(axis=-1), outcome.spill.sum(axis=-1)
-        total = cost.sum(axis=-1) + case.imbalance_cost(shed, spill)
-        hours, money, paid = self.sample.hours, self._ledger.money(outcome, load), np.zeros(len(level))
+            np.minimum(lmp, self._scarcity_price, out=lmp)
+        dispatch = np.ascontiguousarray(dispatch_of(quantity, len(case.generators), curves))
+        earnings, energy, cost = generators_year(
+            lmp, dispatch, variable_cost(self._truth, dispatch), hours, case.generator_bus
+        )
+        by_lse = quantity[..., curves : curves + blocks.shape[3]].copy()
+        hourly, rows = loads_year(lmp, by_lse, shed, spill, hours, case.lse_bus, self._price_weight)
+        price, paid, curtailed, shed, spill = rows[0], rows[1], rows[2], rows[3], rows[4]
+        cost += case.imbalance_cost(shed, spill)
         if response:
-            total += level[:, None] * response.value(curtailed / level[:, None])
-            paid = _yearly(((lmp - response.deduction) * by_lse).sum(axis=-1), hours)
+            cost += level * by_run(hours * response.value(hourly / level[:, None]))
+            paid -= response.deduction * curtailed
+        money = self._ledger.money(outcome, load)
+        money.load_payment[:] += paid
         return Year(
-            earnings=_yearly(outcome.lmp[..., case.generator_bus] * dispatch - cost, hours),
-            energy=_yearly(dispatch, hours),
-            price=(lmp * self._price_weight).sum(axis=-1).sum(axis=-1),
-            cost=_yearly(total, hours),
-            money=money._replace(load_payment=money.load_payment + paid),
-            response_payment=paid,
-            curtailed=_yearly(curtailed, hours),
-            shed=_yearly(shed, hours),
-            spill=_yearly(spill, hours),
-            threshold=threshold,
-            fallbacks=outcome.fallbacks.astype(np.float64),
+            earnings, energy, price, cost, money, paid, curtailed, shed, spill, threshold, 1.0 * fallbacks
         )
 
-    def _supply(self, available: Floats) -> Floats:
-        # Over a year a unit shuts down rather than sell its minimum output at a loss.
-        least = np.minimum(np.minimum(self._truth.minimum[0], 0), available)
+    def _supply(self, capacity: Floats, availability: Floats) -> Floats:
+        if self._plain is not None:
+            return plain_supply(self._plain, capacity, availability)
+        available = capacity[:, None] * availability
+        least = np.minimum(self._least, available)
         return supply_curves(replace(self._truth, capacity=available, minimum=least))
 
     def _offer(self, response: Interruptible, capacity: Floats) -> tuple[Floats, Floats]:
         """The threshold price and the MW offered at it; both 0 where the test has no answer."""
-        test = thresholds(self._supply((capacity * self._mean_availability)[:, None])[:, 0])
+        test = thresholds(self._supply(capacity, self._mean_availability)[:, 0])
         found = test.status == FOUND
         threshold = np.where(found, test.price, 0.0)
         return threshold, found * response.offered(threshold)
-
-
-def _yearly(hourly: Floats, hours: Floats) -> Floats:
-    """Sum (runs, periods, ...) over a year, in an order that does not depend on the number of runs."""
-    return np.multiply(np.moveaxis(hourly, 1, -1), hours, order="C").sum(axis=-1)

@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from ...base.arrays import Floats, by_run
+from ...base.jit import compiled
 from ...base.validation import record
 from ..case import HOURS
 from .controller import plan_day
@@ -42,16 +43,29 @@ class LinearDemand:
     households = 0
 
     def respond(self, price: Floats, weather: Floats, indoor: Floats) -> Response:
-        gain = self.linear - price
-        all_or_none = np.where(gain > 0, np.inf, 0.0)
-        used = np.divide(gain, 2 * self.quadratic, out=all_or_none, where=self.quadratic > 0)
-        used, scale = used.clip(0, self.limit), self.scale(weather)
-        benefit = scale * (self.linear - self.quadratic * used) * used
-        return Response(scale * used, by_run(benefit), np.zeros(len(price)), indoor)
+        load, benefit = _linear_use(price, self.scale(weather), self.linear, self.quadratic, self.limit)
+        return Response(load, benefit, np.zeros(len(price)), indoor)
 
     @staticmethod
     def scale(weather: Floats) -> Floats:
         return ((weather - BLISS) / (USUAL_WEATHER - BLISS))[:, None, None]
+
+
+@compiled
+def _linear_use(
+    price: Floats, scale: Floats, linear: Floats, quadratic: Floats, limit: Floats
+) -> tuple[Floats, Floats]:
+    runs, periods, lses = price.shape
+    load, benefit = np.empty(price.shape), np.zeros(runs)
+    for run in range(runs):
+        for period in range(periods):
+            for lse in range(lses):
+                at = period, lse
+                gain = linear[at] - price[run, period, lse]
+                used = min(gain / (2 * quadratic[at]), limit[at]) if gain > 0 else 0.0
+                load[run, period, lse] = scale[run, 0, 0] * used
+                benefit[run] += (linear[at] - quadratic[at] * used) * load[run, period, lse]
+    return load, benefit
 
 
 @record

@@ -11,9 +11,8 @@ import numpy as np
 from ...base.arrays import Floats, Ints, by_run
 from ..auction import NO_BUSES, NO_CURVES, Auction, Solver, stack_curves
 from ..case import Case
-from ..clearing import clearing_of
-from ..orders import Bids, supply_buses, supply_curves, true_offers
-from ..two_settlement.accounts import two_settlement_value
+from ..orders import Bids, dispatch_of, supply_buses, supply_curves, true_offers, variable_cost
+from .accounts import lse_positions, settle_grid, settle_lses
 from .demand import Demand, LinearDemand, Response
 
 _MOST_ROUNDS, _SETTLED = 200, 1e-3  # the latter in $/MWh
@@ -48,6 +47,12 @@ class RetailDay(NamedTuple):
     households: Floats
     operator: Floats  # congestion rent; with spill, its charge less its cost
     total: Floats  # the value of consumption, less the cost of generation, shedding and spill
+    bills: Floats
+    deviation: Floats  # (runs, LSEs) mean absolute MW between the two markets
+    mean_lmp: Floats  # day-ahead, over buses and periods
+    price_gap: Floats  # the mean absolute gap between the two LMPs
+    shed: Floats  # MWh in real time
+    spill: Floats
 
 
 class Efficient(NamedTuple):
@@ -73,22 +78,25 @@ class RetailMarket:
     def clear(self, bids: Bids) -> Cleared:
         """Clear bids of (runs, periods, LSEs) arrays: all four fields, or `fixed` alone."""
         if bids.limit is None:
-            outcome = self._without_curves.clear(self._supply, NO_CURVES, bids.fixed)
-        else:
-            curves = stack_curves(bids.linear, bids.quadratic, -bids.limit, 0.0)
-            outcome = self._with_curves.clear(self._supply, curves, bids.fixed)
-        day = clearing_of(self.case, self._offers, bids, outcome)
-        return Cleared(
-            day.lmp,
-            day.lmp[..., self.case.lse_bus],
-            day.dispatch,
-            day.served,
-            day.sensitive,
-            day.shed,
-            day.spill,
-            by_run(day.cost),
-            outcome.fallbacks.astype(np.float64),
+            return self.clear_curves(bids.fixed)
+        return self.clear_curves(bids.fixed, stack_curves(bids.linear, bids.quadratic, -bids.limit, 0.0))
+
+    def clear_curves(self, fixed: Floats, curves: Floats = NO_CURVES) -> Cleared:
+        """Like `clear`, for bids that are already curves of the auction."""
+        supplies, has_curves = self._supply.shape[3], curves.shape[3] > 0
+        auction = self._with_curves if has_curves else self._without_curves
+        quantity, lmp, _, shed, spill, fallbacks = auction.clear(self._supply, curves, fixed)
+        price, served, sensitive = lse_positions(
+            quantity,
+            lmp,
+            shed,
+            np.ascontiguousarray(fixed),
+            self.case.lse_bus,
+            supplies if has_curves else -1,
         )
+        dispatch = np.ascontiguousarray(dispatch_of(quantity, len(self.case.generators), supplies))
+        cost = by_run(variable_cost(self._offers, dispatch))
+        return Cleared(lmp, price, dispatch, served, sensitive, shed, spill, cost, 1.0 * fallbacks)
 
     def at_bliss(self, runs: int) -> Floats:
         """Indoor temperatures from which to start."""
@@ -102,24 +110,31 @@ class RetailMarket:
     def deliver(self, day_ahead: Cleared, price: Floats, weather: Floats, indoor: Floats) -> RetailDay:
         """Let customers answer the retail `price`, clear their load in real time and settle the day."""
         response = self.demand.respond(price, weather, indoor)
-        real_time = self.clear(Bids(self.fixed + response.load))
-        served, at = real_time.served, self.case.generator_bus
-        revenue = two_settlement_value(
-            day_ahead.dispatch, day_ahead.lmp[..., at], real_time.dispatch, real_time.lmp[..., at]
+        ahead, real, case = day_ahead, self.clear_curves(self.fixed + response.load), self.case
+        lses, deviation, bills, payments = settle_lses(
+            ahead.served, ahead.price, real.served, real.price, price
         )
-        payment = two_settlement_value(day_ahead.served, day_ahead.price, served, real_time.price)
-        bills, cost = price * served, real_time.cost
-        lost, spilt = self._imbalance_costs(real_time)
+        rows = settle_grid(
+            ahead.dispatch, ahead.lmp, real.dispatch, real.lmp, real.shed, real.spill, case.generator_bus
+        )
+        revenue, shed, spill = rows[0], rows[3], rows[4]
+        enjoyed, spilt = response.benefit - case.value_of_lost_load * shed, -case.price_floor * spill
         return RetailDay(
-            day_ahead,
-            real_time,
+            ahead,
+            real,
             price,
             response,
-            generators=by_run(revenue) - cost,
-            lses=np.ascontiguousarray((bills - payment).swapaxes(1, 2)).sum(axis=2),
-            households=response.benefit - lost - by_run(bills),
-            operator=by_run(payment) - by_run(revenue) - spilt,
-            total=response.benefit - lost - cost - spilt,
+            generators=revenue - real.cost,
+            lses=lses,
+            households=enjoyed - bills,
+            operator=payments - revenue - spilt,
+            total=enjoyed - real.cost - spilt,
+            bills=bills,
+            deviation=deviation,
+            mean_lmp=rows[1],
+            price_gap=rows[2],
+            shed=shed,
+            spill=spill,
         )
 
     def efficient(self, weather: Floats) -> Efficient:
@@ -135,7 +150,8 @@ class RetailMarket:
         most = np.abs(self._offers.capacity).sum(axis=-1).max() + np.abs(self.fixed).sum(axis=-1).max()
         day = self.clear(Bids(self.fixed[None], price, 0.0, np.full_like(price, most)))
         sales = by_run(price * day.sensitive)
-        return Efficient(price, sales - day.cost - sum(self._imbalance_costs(day)))
+        imbalance = self.case.imbalance_cost(by_run(day.shed), by_run(day.spill))
+        return Efficient(price, sales - day.cost - imbalance)
 
     def most_net_benefit(self, efficient: Efficient, weather: Floats, indoor: Floats) -> Floats:
         """What customers and suppliers would each gain at efficient prices.
@@ -158,6 +174,3 @@ class RetailMarket:
                 break
             price = price + gap * 3 / (rounds + 3)
         return price
-
-    def _imbalance_costs(self, day: Cleared) -> tuple[Floats, Floats]:
-        return self.case.value_of_lost_load * by_run(day.shed), -self.case.price_floor * by_run(day.spill)
