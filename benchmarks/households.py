@@ -1,4 +1,4 @@
-"""The household-welfare table by population size, and one household's plan against DAQP."""
+"""The household-welfare table by population size, one plan against DAQP, and a day of stochastic meters."""
 
 import daqp
 import numpy as np
@@ -13,8 +13,10 @@ from gridbid.market.retail.demand import (
     RATING,
     USUAL_WEATHER,
     Population,
+    ThermalDemand,
     houses,
 )
+from gridbid.market.retail.smart_meter import MeterOptions
 from gridbid.studies.household_welfare import HOUSEHOLDS, tables
 
 
@@ -42,6 +44,19 @@ def main() -> None:
     peer = seconds_each(lambda _: daqp.solve(hessian, linear, *bounds), 2000)
     own /= HOUSEHOLDS
     print(f"\nOne plan takes {own * 1e6:.1f} µs; DAQP takes {peer / own:.1f} times as long.")
+
+    meters = ThermalDemand(
+        Population(households=HOUSEHOLDS), np.ones(1), MeterOptions(controller="stochastic")
+    )
+    spell = meters.spell(lambda: np.random.default_rng(0).random((1, HOURS)))
+    day = price[None, :, None], np.array([USUAL_WEATHER]), start[None]
+    blind, exact = (
+        seconds_each(lambda _, each=each: meters.respond(*day, each), 5) for each in (spell, None)
+    )
+    print(
+        f"{HOUSEHOLDS} stochastic households plan a day in {blind * 1e3:.1f} ms, "
+        f"{blind / exact:.0f} times as long as exact ones."
+    )
 
 
 if __name__ == "__main__":

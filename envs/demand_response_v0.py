@@ -231,9 +231,9 @@ class DemandResponse(Game[State]):
         return Transition(self._morning(*days, memory, called.lmp), own[0], info)
 
     def observe(self, state: State) -> Observations:
-        day = self.loads.day_type(state.day), state.system_day.level
+        day_type, level = self.loads.day_type(state.day), state.system_day.level
         scales = self._usual, self.loads.mean, self._hours.start, self._hours.stop, self._price_scale
-        return observe_morning(state.true_load, state.baseline, state.lmp, *day, *scales)
+        return observe_morning(state.true_load, state.baseline, state.lmp, day_type, level, *scales)
 
     def truthful(self, player: int, observation: Observations) -> Actions:
         """Offers its whole baseline every day, whatever its load."""

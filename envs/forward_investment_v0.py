@@ -9,13 +9,12 @@ from gymnasium.spaces import Discrete
 from pydantic import Field
 
 from ..base.arrays import Floats, Ints
-from ..base.errors import located
-from ..base.validation import File, InputError, Share, record
+from ..base.validation import File, InputError, Several, Share, record
 from ..market import Case, load_case
 from ..market.auction import Solver
-from ..market.case import HOURS, by_period, column, mean_day
-from ..market.investment import LoadModel, fit_load_model
+from ..market.case import column
 from ..market.investment.expansion import HOURS_A_YEAR, Plan, Timetable, Years, best_plan, clear_years
+from ..market.investment.layers import Stratum, check_strata
 from ..market.investment.spot import SpotMarket
 from ..tables.options import LoadShapeOptions
 from .core.chance import Chance
@@ -33,8 +32,8 @@ from .core.registry import register
 from .parts.building import BUILDING, RISES, RUNNING, YEAR, advance, observe_fleet
 from .parts.cases import AnyCase, Seats
 from .parts.firms import aliases_of, by_name
+from .parts.growing_load import load_model
 from .parts.investors import CapacityCost, Growth, Megawatts, cost_by_unit
-from .parts.table_files import check_nothing_chosen, read_option
 from .pictures import VERMILION
 from .pictures.fleet import draw_fleet
 
@@ -45,6 +44,7 @@ __all__ = ["Options", "env", "parallel_env", "vector_env"]
 
 _MOST_UNIT_HOURS = 100_000_000
 _MOST_FLEETS = 4096
+_YEAR_ALONE: tuple[Stratum, ...] = ("year",)
 
 
 @record
@@ -54,6 +54,7 @@ class Options(LoadShapeOptions):
     Args:
         case: Anything that `load_case` takes, if its generators have plain quadratic costs.
         market: "marginal-cost" bids, "spot" gaming, or that and a "forward" market.
+        strata: The layers of the forward market, from the longest: any of "year", "season" and "month".
         strategic: The units that invest, by index or name. By default the last.
         continuous: Actions from -1 to 1 in place of discrete ones.
         years: The length of an episode.
@@ -71,6 +72,7 @@ class Options(LoadShapeOptions):
 
     case: AnyCase = "wu-ilic"
     market: Literal["marginal-cost", "spot", "forward"] = "forward"
+    strata: Several[Stratum] = _YEAR_ALONE
     strategic: Seats | None = None
     continuous: bool = False
     years: Annotated[int, Field(ge=2, le=50)] = 10
@@ -85,6 +87,9 @@ class Options(LoadShapeOptions):
     solver: Solver = "kernel"
 
     def __post_init__(self) -> None:
+        check_strata(self.strata)
+        if self.strata != _YEAR_ALONE and self.market != "forward":
+            raise InputError("strata needs market='forward'")
         if self.lead_time >= self.years:
             raise InputError(f"with lead_time={self.lead_time}, no new unit runs within {self.years} years")
 
@@ -124,7 +129,7 @@ class ForwardInvestment(Game[State]):
         case = self.case = load_case(options.case, angle_limits=False)  # its market has no lines
         self.aliases = aliases_of(case)
         self.timetable = Timetable(options.years, options.lead_time)
-        self.load = _load_model(case, options)
+        self.load = load_model(case, options)
         self.spot = SpotMarket(
             case, options.market != "marginal-cost", options.blackout_price, options.solver
         )
@@ -164,7 +169,7 @@ class ForwardInvestment(Game[State]):
         copies = np.ones((count, units))
         copies[:, self.units] += fleets
         cleared = [
-            clear_years(self.spot, self.load, self.horizon, each, options.market == "forward")
+            clear_years(self.spot, self.load, self.horizon, each, options.market == "forward", options.strata)
             for each in copies
         ]
         years = self.years = Years(*map(np.array, zip(*cleared, strict=True)))
@@ -184,6 +189,16 @@ class ForwardInvestment(Game[State]):
             "shed": HOURS_A_YEAR * years.shed,
             "spill": np.zeros_like(years.shed),  # no unit of this market has a minimum
         }
+        for k, stratum in enumerate(() if options.strata == _YEAR_ALONE else options.strata):
+            position, premium = f"{stratum}_position", f"{stratum}_premium"
+            info[position], info[premium] = (
+                years.layer_position[..., self.units, k],
+                years.layer_premium[..., k],
+            )
+            vars(self).update(  # this game's own labels, in front of the class's
+                player_info=self.player_info | {position: f"Sold forward by the {stratum} (MW)"},
+                market_info=self.market_info | {premium: f"Forward premium by the {stratum} ($/MWh)"},
+            )
         # Two tables by (key, node), since one look-up costs as much as several.
         by_player = [self.rewards, *(info[key] for key in self.player_info)]
         self._by_player = np.reshape(by_player, (len(by_player), -1, players))
@@ -274,30 +289,6 @@ def _capacity_cost(case: Case, options: Options) -> Floats:
     if any(unit.capacity_cost is None for unit in case.generators):
         raise InputError(f"case {case.name!r} needs capacity_cost, in $/MW a year")
     return column(case.generators, "capacity_cost")
-
-
-def _load_model(case: Case, options: Options) -> LoadModel:
-    day = by_period(mean_day(case).lses, "load").sum(axis=1)
-    if day.mean() <= 0:
-        raise InputError(f"case {case.name!r} has no fixed load")
-    base = options.base_load or day.mean()
-    if options.load_shape is None:
-        check_nothing_chosen(options, "load_shape")
-    if options.load_shape is None and (year := case.year):
-        days = sum(
-            np.broadcast_to(year.load.get(lse.name, lse.load), (year.days, HOURS)) for lse in case.lses
-        )
-        model = fit_load_model(np.datetime64(year.start) + np.arange(year.days), days)
-        return model.scaled(base / model.mean_load).growing(options.load_growth, options.growth_noise)
-    if options.load_shape is None:
-        return LoadModel.around(day * base / day.mean()).growing(options.load_growth, options.growth_noise)
-    from ..tables.series import hourly_days  # pandas is slow to import
-
-    frame = read_option(options, "load_shape", "load").dated().frame
-    with located(options.load_shape):
-        dates, load = hourly_days(frame)
-        model = fit_load_model(dates, load.sum(axis=-1))
-        return model.scaled(base / model.mean_load).growing(options.load_growth, options.growth_noise)
 
 
 env, parallel_env, vector_env = register(ForwardInvestment, Options)

@@ -9,18 +9,24 @@ from pydantic import Field
 from ..base.arrays import Floats, Ints, by_run
 from ..base.jit import compiled, inlined
 from ..base.validation import InputError, Several, Share, record
-from ..market import Bids, Case, clear
+from ..market import Bids
 from ..market.auction import Solver
 from ..market.case import HOURS, mean_day
 from ..market.imbalance import CONGESTED
-from ..market.orders import true_bids
-from ..market.retail.demand import BLISS, USUAL_WEATHER, Demand, LinearDemand, Population, ThermalDemand
+from ..market.retail.demand import (
+    BLISS,
+    USUAL_WEATHER,
+    Population,
+    Spell,
+)
 from ..market.retail.loop import RetailDay, RetailMarket
+from ..market.retail.smart_meter import MeterOptions
 from .core.chance import Chance
 from .core.game import Actions, Game, Info, Observations, Player, Transition, squash, typical_price
 from .core.registry import register
 from .parts.calendar import Calendar, CalendarOptions
 from .parts.cases import AnyCase, CaseOptions, open_case
+from .parts.customers import customers
 from .parts.retail_bids import ADAPTIVE, IGNORE_RESPONSE, MARKUP, RetailBidOptions, RetailBidRule
 from .pictures import BLUE, GREEN, MOST_NAMED, VERMILION
 
@@ -32,11 +38,9 @@ __all__ = ["Options", "env", "parallel_env", "vector_env"]
 Price = Annotated[float, Field(ge=-1e6, le=1e6)]
 Temperature = Annotated[float, Field(gt=BLISS, le=130)]
 
-_MOST_HOUSEHOLDS = 1_000_000  # over all LSEs
-
 
 @record
-class Options(RetailBidOptions, Population, CaseOptions):
+class Options(RetailBidOptions, MeterOptions, Population, CaseOptions):
     """The options of `retail_pricing_v0`.
 
     Args:
@@ -61,9 +65,12 @@ class Options(RetailBidOptions, Population, CaseOptions):
     def __post_init__(self) -> None:
         if self.retail_rate is not None and self.contract != "flat":
             raise InputError("retail_rate needs contract='flat'")
-        for name, default in asdict(Population()).items():
+        meter = asdict(MeterOptions())
+        for name, default in (asdict(Population()) | meter).items():
             if getattr(self, name) != default and self.demand != "households":
                 raise InputError(f"{name} needs demand='households'")
+            if getattr(self, name) != default and name in meter and self.controller != "stochastic":
+                raise InputError(f"{name} needs controller='stochastic'")
 
 
 class State(NamedTuple):
@@ -104,7 +111,7 @@ class RetailPricing(Game[State]):
     def __init__(self, options: Options) -> None:
         self.options = options
         case = self.case = mean_day(open_case(options))
-        self.market = market = RetailMarket(case, *_customers(case, options), options.solver)
+        self.market = market = RetailMarket(case, *customers(case, options), options.solver)
         self._weather = np.array(options.weather)
         self._usual = market.respond_to(0.0, self._weather).load
         self._peak = np.maximum(self._usual.max(axis=(0, 1)), 1e-9)
@@ -136,27 +143,40 @@ class RetailPricing(Game[State]):
         first = (np.repeat(each, chance.runs, axis=0) for each in self._first)
         return State(self._draw_weather(chance), *first)
 
-    def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
-        market, strategy = self.market, self.rule.strategy(actions)
+    def play(self, state: State, actions: Actions, chance: Chance) -> RetailDay:
+        """The coming day in full, of which `step` keeps a summary."""
+        return self._play(state, self.rule.strategy(actions), self._spell(chance))
+
+    def _play(self, state: State, strategy: Floats, spell: Spell | None) -> RetailDay:
+        market = self.market
         ahead = market.clear_curves(
             *self.rule.bids(strategy, market.fixed, self._usual, state.weather, state.load)
         )
-        lmp, markup, weather = ahead.price, strategy[..., MARKUP], self._weather[state.weather]
-        wholesale = lmp if self.options.contract == "dynamic" else np.full_like(lmp, self._rate)
-        price = (1 + markup[:, None]) * wholesale
-        day = market.deliver(ahead, price, weather, state.indoor)
+        wholesale = (
+            ahead.price if self.options.contract == "dynamic" else np.full_like(ahead.price, self._rate)
+        )
+        price = (1 + strategy[:, None, :, MARKUP]) * wholesale
+        return market.deliver(ahead, price, self._weather[state.weather], state.indoor, spell)
+
+    def _spell(self, chance: Chance) -> Spell | None:
+        return self.market.demand.spell(lambda: chance.uniform(1, HOURS))
+
+    def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
+        strategy, spell = self.rule.strategy(actions), self._spell(chance)
+        day = self._play(state, strategy, spell)
         following = State(
             self._draw_weather(chance),
             _pair(state.load[:, 1], day.response.load),
-            _pair(state.price[:, 1], price),
-            _pair(lmp, day.real_time.price),
+            _pair(state.price[:, 1], day.price),
+            _pair(day.day_ahead.price, day.real_time.price),
             day.response.indoor,
         )
         if self.options.demand == "linear":  # then the best day depends on the weather alone
             best = self._best[state.weather]
         else:
-            best = market.most_net_benefit(self._efficient.take(state.weather), weather, state.indoor)
-        info = {"markup": markup, "deadweight_loss": best - day.total} | _accounts(day)
+            efficient, weather = self._efficient.take(state.weather), self._weather[state.weather]
+            best = self.market.most_net_benefit(efficient, weather, state.indoor, spell)
+        info = {"markup": strategy[..., MARKUP], "deadweight_loss": best - day.total} | _accounts(day)
         return Transition(following, day.lses, info)
 
     def observe(self, state: State) -> Observations:
@@ -204,29 +224,6 @@ class RetailPricing(Game[State]):
         second = self.market.respond_to(prices[1], weather, first.indoor)
         load = np.stack([first.load, second.load], axis=1)
         return load, np.ones_like(load) * np.reshape(prices, (2, 1, 1)), np.zeros_like(load), second.indoor
-
-
-def _customers(case: Case, options: Options) -> tuple[Floats, Demand]:
-    """Each LSE's fixed load, and the demand that answers prices."""
-    if not case.lses:
-        raise InputError(f"case {case.name!r} has no LSE to be an agent")
-    load = Calendar(case, CalendarOptions()).mean_load[0]
-    flexible = options.price_sensitivity * np.maximum(load, 0)
-    if options.demand == "households":
-        if len(load) != HOURS:
-            raise InputError(f"households need a case of 1 or {HOURS} periods; {case.name!r} has {len(load)}")
-        if (count := options.households * len(case.lses)) > _MOST_HOUSEHOLDS:
-            raise InputError(f"households x LSEs is {count:,}, and the limit is {_MOST_HOUSEHOLDS:,}")
-        energy = np.where(load.any(axis=0), flexible.sum(axis=0), np.nan)
-        return load - flexible, ThermalDemand(options, energy)
-    own = true_bids(case)
-    has_curve, top = own.limit.any(axis=0), 2 * typical_price(clear(case, bids=Bids(fixed=load)).lmp)
-    slope = np.divide(top, 2 * flexible, out=np.zeros_like(flexible), where=flexible > 0)
-    return np.where(has_curve, load, load - flexible), LinearDemand(
-        np.where(has_curve, own.linear, np.full_like(load, top)),
-        np.where(has_curve, own.quadratic, slope),
-        np.where(has_curve, own.limit, flexible),
-    )
 
 
 def _pair(first: Floats, second: Floats) -> Floats:

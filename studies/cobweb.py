@@ -4,82 +4,22 @@ Supply is `A + 2*b*p` and retail demand `C - 2*D*p`. The LSE bids the load of tw
 `1 + m` times the day-ahead price, so every second day the gap to equilibrium grows by `-b*(1 + m)/D`.
 """
 
-from dataclasses import replace
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 
-from ..base.arrays import Floats
-from ..envs.core.game import Info
-from ..envs.retail_pricing_v0 import Options, RetailPricing
-from ..market import Case, load_case
-from ..market.retail.demand import HOURS, USUAL_WEATHER
 from ..reports.charts import COLOURS, Chart, drawing
 from ..reports.page import Block, Table
-from ..training.running.lineup import lineup
-from ..training.running.loop import start_match
+from . import cobweb_flat_rates
+from .cobweb_paths import DAYS, LEAST_LOSS, TOLERANCE, A, C, D, Path, one_bus, simulate
 from .findings import Finding, Result, controlled
 
-A, C, D = 14.0, 55.5, 0.25
+__all__ = ["Path", "nudged", "one_bus", "run", "simulate"]
+
 REGIMES = {"convergent": 0.2, "cycling": 0.25, "divergent": 0.3}  # b*(1 + m)
-MARKUPS, DAYS, TOLERANCE = (0.0, 0.25), 60, 1e-9
-FIRST_PRICES = (50.0, 40.0)  # the paper's start, then one of ours for the other braid
+MARKUPS = (0.0, 0.25)
 NUDGE = 0.05  # $/MWh
-LEAST_GROWTH, LEAST_LOSS = 0.1, 0.01  # shares of the gap to equilibrium, and of net benefit
+LEAST_GROWTH = 0.1  # a share of the gap to equilibrium
 _PARTIES = ("generator_welfare", "lse_welfare", "household_welfare")
-
-
-class Path(NamedTuple):
-    """One hour of each day. `load` and `price` begin with the two days that are given; `info` does not."""
-
-    b: float
-    m: float
-    load: Floats
-    price: Floats
-    info: Info
-
-    @property
-    def equilibrium(self) -> float:
-        """The load of equation 9."""
-        return (C / (1 + self.m) - A) / (2 * (self.b + D / (1 + self.m)))
-
-    def closed_form(self) -> Floats:
-        """The loads of equation 30, up to the day on which one would be negative."""
-        rounds, braid = np.divmod(np.arange(len(self.load)), 2)
-        gap = (C - self.price[:2]) / (2 * D) - self.equilibrium
-        load = self.equilibrium + gap[braid] * (-self.b * (1 + self.m) / D) ** rounds
-        return load[np.logical_and.accumulate(load >= 0)]
-
-    def error(self) -> float:
-        exact = self.closed_form()
-        ours = self.load[: len(exact)], self.price[: len(exact)]
-        return float(np.abs(np.subtract(ours, (exact, C - 2 * D * exact))).max())
-
-    def net_benefit(self, load: Floats | float) -> Floats:
-        """Equation 45, for a day of like hours."""
-        return HOURS * np.multiply(C - A - (D + self.b) * load, load)
-
-
-def one_bus(linear: float, quadratic: float) -> Case:
-    """The paper's test case with this generator."""
-    case = load_case("irw1")
-    return replace(case, generators=(replace(case.generators[0], linear=linear, quadratic=quadratic),))
-
-
-def simulate(b: float, m: float, first_prices: tuple[float, float] = FIRST_PRICES) -> Path:
-    game = RetailPricing(
-        Options(case=one_bus(A, b), markup=m, weather=(USUAL_WEATHER,), first_prices=first_prices)
-    )
-    match = start_match(game, lineup("truthful", game, [0]), [0])
-    state = match.simulation.state
-    load, price, infos = list(state.load[0, :, 0, 0]), list(state.price[0, :, 0, 0]), []
-    for _ in range(DAYS):
-        infos.append(match.step().info)
-        load.append(match.simulation.state.load[0, 1, 0, 0])
-        price.append(match.simulation.state.price[0, 1, 0, 0])
-    info = {key: np.ravel([each[key] for each in infos]) for key in infos[0]}
-    return Path(b, m, np.array(load), np.array(price), info)
 
 
 def nudged(path: Path) -> Path:
@@ -122,7 +62,8 @@ def run() -> Result:
         f"where prices settle, a retail mark-up of {marked_up:.0%} wastes "
         f"${paths['convergent', marked_up].info['deadweight_loss'][-1]:,.0f} a day."
     )
-    return Result(findings, blocks, answer, _chart(paths))
+    flat_findings, flat_blocks = cobweb_flat_rates.section(paths["convergent", marked_up])
+    return Result(findings + flat_findings, blocks + flat_blocks, answer, _chart(paths))
 
 
 def _findings(paths: dict[tuple[str, float], Path]) -> list[Finding]:

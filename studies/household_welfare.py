@@ -3,7 +3,7 @@
 Each table is a (contracts, alphas) array: the flat rate first, then dynamic prices at each mark-up.
 """
 
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +18,8 @@ from ..reports.charts import Chart, drawing, thousands
 from ..reports.page import Block, Table
 from ..training.running.lineup import lineup
 from ..training.running.loop import start_match, train
-from .cobweb import one_bus
+from . import household_welfare_demand
+from .cobweb_paths import one_bus
 from .findings import Finding, Result, against, controlled
 
 HOUSEHOLDS, SUPPLY, FIRST_PRICE = 500, (11.8, 7.0), 30.0
@@ -58,19 +59,24 @@ PUBLISHED = Tables(
 )
 
 
-def treatment(households: int, alpha: float, **options: Any) -> Floats:
-    """One entry of each table. Supply grows with the population, so that prices do not."""
-    game = RetailPricing(
+def market(households: int, alpha: float, first_price: float = FIRST_PRICE, **options: Any) -> RetailPricing:
+    """Supply grows with the population, so that prices do not."""
+    return RetailPricing(
         Options(
             case=one_bus(SUPPLY[0], SUPPLY[1] * HOUSEHOLDS / households),
             demand="households",
             households=households,
             cost_weight=alpha,
             weather=(USUAL_WEATHER,),
-            first_prices=(FIRST_PRICE, FIRST_PRICE),
+            first_prices=(first_price, first_price),
             **options,
         )
     )
+
+
+def treatment(households: int, alpha: float, **options: Any) -> Floats:
+    """One entry of each table."""
+    game = market(households, alpha, **options)
     info = train(start_match(game, lineup("truthful", game, [0]), [0]), STEPS, keep_last=AVERAGED).info
     lse, genco, bill = (
         info[key].mean() / households for key in ("lse_welfare", "generator_welfare", "bills")
@@ -152,6 +158,8 @@ def run() -> Result:
         f"{PAPER_HOUSEHOLDS} households, and ours are scaled to that number.",
         *(_table(*each) for each in zip(LABELS, ours, PUBLISHED, strict=True)),
     ]
+    linear, scatter = household_welfare_demand.section(partial(market, HOUSEHOLDS), ALPHAS[1], STEPS, _FITTED)
+    findings, blocks = [*findings, linear], blocks + scatter
     lse, genco, household, _ = (each[:, 1] for each in ours)
     answer = (
         "The retailer, if it adds a mark-up; generators and households lose. Where households weigh a "

@@ -21,6 +21,7 @@ from ..reports.page import Block, Heading, Table
 from ..training.running.lineup import lineup
 from ..training.running.loop import start_match, train
 from .findings import Finding, Result, against, controlled
+from .lmp_correlation_diagrams import diagram_findings
 
 DAYS, PAPER_RUNS, RUNS, SWEEP_RUNS, SURFACE_RUNS, RESAMPLES = 1000, 30, 600, 60, 20, 4000
 HOURS, PEAK = (4, 11, 17, 20), 17
@@ -140,6 +141,7 @@ def run() -> Result:
             [learned[0].of_runs(slice(k * SWEEP_RUNS, (k + 1) * SWEEP_RUNS)) for k in range(3)]
         ),
     )
+    diagrams = diagram_findings([(learned[r].offer_price, learned[r].lmp) for r in (0, 0.5, 1)], _BID_CURVES)
     as_printed = replace(
         _table_finding(printed),
         id="tables-inside-band-printed",
@@ -176,7 +178,7 @@ def run() -> Result:
         _ellipse_chart(learned, "lmp", BUSES, "LMPs against each other (Figures 15 to 17)."),
     ]
     return Result(
-        [tables, as_printed, mean, rise, correlation, ridge],
+        [tables, as_printed, mean, rise, correlation, ridge, *diagrams],
         blocks,
         answer,
         _price_chart(learned, truthful, unlearned),

@@ -11,6 +11,7 @@ from ..reports.charts import Chart, drawing, plot_band
 from ..reports.page import Block, Table
 from ..training.running.lineup import lineup
 from ..training.running.loop import History, start_match, train
+from . import lse_learning_meters
 from .findings import Finding, Result, controlled
 
 SEEDS, PAPER_DAYS, DAYS, WINDOW = range(100, 120), 100, 1000, 100
@@ -83,7 +84,8 @@ def run() -> Result:
         f"${left:,.0f}; bids drawn at random lose ${by_chance:,.0f}. The parameters are ours, and the "
         "dissertation's learners get there sooner, in 100 days."
     )
-    return Result(findings, blocks, answer, _learning_chart(learning.history))
+    meter_findings, meter_blocks = lse_learning_meters.section(MARKET)
+    return Result(findings + meter_findings, blocks + meter_blocks, answer, _learning_chart(learning.history))
 
 
 def _loss_findings(ignoring: Played) -> list[Finding]:

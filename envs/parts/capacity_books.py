@@ -1,5 +1,7 @@
 """The capacity game's books, compiled: what firms order and own, and what they see of it."""
 
+from typing import Any
+
 import numpy as np
 
 from ...base.arrays import Floats, Ints
@@ -9,7 +11,7 @@ from ..core.game import Observations, squash
 
 EARNINGS, CAPACITY, BUILDING, USE, FLEET, PRICE, THRESHOLD, LEVEL = range(8)  # places in an observation
 
-_squash = inlined(squash)
+_squash: Any = inlined(squash)
 
 
 @compiled

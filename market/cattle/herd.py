@@ -37,6 +37,7 @@ def _shock(shocks: Floats, kind: int) -> Floats:
 
 @overload(_shock)
 def _shock_of_one_run(shocks, kind):  # type: ignore[no-untyped-def]
+    """In compiled code, where `...` would give an array without axes and not a number."""
     return lambda shocks, kind: shocks[kind]
 
 

@@ -74,7 +74,7 @@ class ReductionMarket:
             outcome.quantity, outcome.lmp, outcome.shed, outcome.spill, self._bus, self._curves.shape[3]
         )
         money = self._ledger.money(outcome, load)
-        return Called(reduction, lmp, mean_lmp, money, shed, spill, 1.0 * outcome.fallbacks)
+        return Called(reduction, lmp, mean_lmp, money, shed, spill, outcome.fallbacks.astype(np.float64))
 
     def surplus(self, reduced: Floats, load: Floats, available: Floats | None = None) -> Floats:
         """$ by run: the value of price-sensitive demand, less generators' cost, shedding and spill.

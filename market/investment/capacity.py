@@ -130,7 +130,17 @@ class YearMarket:
         money = self._ledger.money(outcome, load)
         money.load_payment[:] += paid
         return Year(
-            earnings, energy, price, cost, money, paid, curtailed, shed, spill, threshold, 1.0 * fallbacks
+            earnings,
+            energy,
+            price,
+            cost,
+            money,
+            paid,
+            curtailed,
+            shed,
+            spill,
+            threshold,
+            fallbacks.astype(np.float64),
         )
 
     def _supply(self, capacity: Floats, availability: Floats) -> Floats:

@@ -1,12 +1,13 @@
 """Lumpy investment on a binomial tree of load, and its optimum by backward dynamic programming."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from ...base.arrays import Flags, Floats, Ints
-from .forward import clear_forward
+from .layers import Stratum, clear_layers, periods_of
 from .load_model import LoadModel
 from .spot import SpotMarket
 
@@ -20,20 +21,35 @@ class Years(NamedTuple):
     price: Floats  # $/MWh
     shed: Floats  # MW
     cost: Floats  # true variable cost, $/h
-    premium: Floats  # $/MWh
-    profit: Floats  # $/h, from both markets
-    position: Floats  # MW sold forward
+    premium: Floats  # $/MWh, in the longest layer
+    profit: Floats  # $/h, from all markets
+    position: Floats  # MW sold forward, in all layers
     markup: Floats  # share of the offer price
+    variance: Floats  # of `profit` over the year's hours
+    layer_position: Floats  # by unit and layer
+    layer_premium: Floats  # by layer, and not by unit
 
 
-def clear_years(spot: SpotMarket, load: LoadModel, years: int, copies: Floats, forward: bool) -> Years:
-    """Every node of the tree, with each unit standing `copies` times. Forward demand is the least load."""
+def clear_years(
+    spot: SpotMarket,
+    load: LoadModel,
+    years: int,
+    copies: Floats,
+    forward: bool,
+    strata: Sequence[Stratum] = ("year",),
+) -> Years:
+    """Every node of the tree, with each unit standing `copies` times."""
     nodes = np.tril_indices(years)
     demand, weights = load.hours(*nodes), load.weights
     hours = spot.clear(demand, copies)
-    premium, position = np.zeros(len(demand)), np.zeros((len(demand), len(copies)))
-    if forward:
-        premium, position = clear_forward(hours.price, hours.profit, weights, demand.min(axis=1))
+    periods = [periods_of(stratum, load) for stratum in strata if forward]
+    layers, hedged = clear_layers(hours.price, hours.profit, demand, weights, periods)
+    premium, position = (
+        np.zeros((len(demand), len(strata))),
+        np.zeros((len(demand), len(copies), len(strata))),
+    )
+    for k, layer in enumerate(layers):
+        premium[:, k], position[..., k] = layer.premium @ layer.share, layer.share @ layer.position
 
     def mean(values: Floats) -> Floats:
         return np.average(values, axis=1, weights=weights)
@@ -44,8 +60,15 @@ def clear_years(spot: SpotMarket, load: LoadModel, years: int, copies: Floats, f
         return table
 
     market = map(mean, (demand, hours.price, hours.shed, hours.cost.sum(axis=-1)))
-    profit = mean(hours.profit) + premium[:, None] * position
-    return Years(*map(on_tree, (*market, premium, profit, position, mean(hours.markup))))
+    profit = mean(hedged)
+    by_unit = (
+        profit,
+        position.sum(axis=-1),
+        mean(hours.markup),
+        mean((hedged - profit[:, None]) ** 2),
+        position,
+    )
+    return Years(*map(on_tree, (*market, premium[:, 0], *by_unit, premium)))
 
 
 @dataclass(frozen=True)

@@ -24,19 +24,27 @@ class Forward(NamedTuple):
     position: Floats  # MW sold forward, with a last axis of units
 
 
-def clear_forward(price: Floats, profit: Floats, weights: Floats, demand: Floats | float) -> Forward:
-    """Trade `demand` MW, given (..., hours) spot prices and (..., hours, units) unhedged profits.
+def _mean(values: Floats, weights: Floats) -> Floats:
+    return (values * weights[:, None]).sum(axis=-2, keepdims=True)
 
-    `weights` are the hours' shares of the year. If there is no risk to trade, the premium is 0 and the
-    units take equal positions.
+
+def risk_tolerance(profit: Floats, weights: Floats) -> Floats:
+    """Each unit's `1/A`, from (..., hours, units) profits; the axis of hours is kept, with a length of 1."""
+    mean = _mean(profit, weights)
+    return _mean((profit - mean) ** 2, weights) / np.maximum(np.abs(mean), _TINY)
+
+
+def clear_forward(
+    price: Floats, profit: Floats, weights: Floats, demand: Floats | float, tolerance: Floats | None = None
+) -> Forward:
+    """Trade `demand` MW, given (..., hours) spot prices and (..., hours, units) profits without the trade.
+
+    `weights` are the hours' shares of the period, and `tolerance` is by default the `risk_tolerance` of these
+    profits. If there is no risk to trade, the premium is 0 and the units take equal positions.
     """
-
-    def mean(values: Floats) -> Floats:
-        return (values * weights[:, None]).sum(axis=-2, keepdims=True)
-
-    price_swing, profit_swing = price[..., None] - mean(price[..., None]), profit - mean(profit)
-    variance, covariance = mean(price_swing**2), mean(price_swing * profit_swing)
-    tolerance = mean(profit_swing**2) / np.maximum(np.abs(mean(profit)), _TINY)
+    price_swing, profit_swing = (each - _mean(each, weights) for each in (price[..., None], profit))
+    variance, covariance = _mean(price_swing**2, weights), _mean(price_swing * profit_swing, weights)
+    tolerance = risk_tolerance(profit, weights) if tolerance is None else tolerance
     total_tolerance = tolerance.sum(axis=-1, keepdims=True)
     risky = (variance > _TINY) & (total_tolerance > _TINY)
     variance, total_tolerance = np.where(risky, variance, 1.0), np.where(risky, total_tolerance, 1.0)

@@ -33,6 +33,7 @@ class LoadModel:
     growth_volatility: float
     reversion: float
     volatility: Floats
+    months: Ints | None = None  # which they are, with 0 for January; None if one day stands for all
 
     @classmethod
     def around(cls, day: Floats) -> "LoadModel":
@@ -99,7 +100,7 @@ def fit_load_model(dates: ArrayLike, load: ArrayLike) -> LoadModel:
     kept = int(np.ceil(365.25 * years))
     days, values = days[-kept:], values[-kept:]
     year = np.arange(len(days)) * years // len(days)
-    _, month, lengths = np.unique(
+    covered, month, lengths = np.unique(
         days.astype("datetime64[M]").astype(int) % 12, return_inverse=True, return_counts=True
     )
     months = [values[month == each] for each in range(len(lengths))]
@@ -119,6 +120,7 @@ def fit_load_model(dates: ArrayLike, load: ArrayLike) -> LoadModel:
         growth_volatility=float(steps.std(ddof=1)) if years > 2 else 0.0,
         reversion=float(1 - persistence),
         volatility=np.sqrt(shocks / lengths),
+        months=covered,
     )
 
 

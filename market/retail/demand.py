@@ -3,17 +3,19 @@
 Prices and loads are (runs, periods, LSEs). `weather` is each run's mean outdoor temperature in °F.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from ...base.arrays import Floats, by_run
+from ...base.arrays import Floats, Ints, by_run
 from ...base.jit import compiled
 from ...base.validation import record
 from ..case import HOURS
 from .controller import plan_day
+from .smart_meter import Chain, MeterOptions, meter_day
 
 BLISS, USUAL_WEATHER = 70.0, 82.0
 DAILY_SWING = 4 * np.cos(2 * np.pi * (np.arange(HOURS) - 15) / HOURS)  # °F about the day's mean
@@ -28,6 +30,14 @@ class Response(NamedTuple):
     benefit: Floats  # (runs,) $, up to a constant
     discomfort: Floats  # (runs,) utils that the mean household loses
     indoor: Floats  # (runs, LSEs, households) °F above bliss, at the end of the day
+    warmth: Floats | None = None  # the mean of that by hour and LSE, which only stochastic meters record
+
+
+class Spell(NamedTuple):
+    """How a day's temperatures depart from its curve."""
+
+    path: Ints  # (runs, hours) states of the households' chain
+    foreseen: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +52,10 @@ class LinearDemand:
     limit: Floats
     households = 0
 
-    def respond(self, price: Floats, weather: Floats, indoor: Floats) -> Response:
+    def spell(self, luck: Callable[[], Floats]) -> None:
+        return None
+
+    def respond(self, price: Floats, weather: Floats, indoor: Floats, spell: Spell | None = None) -> Response:
         load, benefit = _linear_use(price, self.scale(weather), self.linear, self.quadratic, self.limit)
         return Response(load, benefit, np.zeros(len(price)), indoor)
 
@@ -108,29 +121,53 @@ class ThermalDemand:
     per dollar, less that of a day at the bliss point; it is 0 if they ignore the bill.
     """
 
-    def __init__(self, population: Population, energy: Floats) -> None:
+    def __init__(self, population: Population, energy: Floats, meter: MeterOptions | None = None) -> None:
+        self._meter = meter = meter or MeterOptions()
+        self.chain = Chain.of(meter.weather_noise, meter.weather_persistence)
         self.households = population.households
         self._houses, self._discomfort = houses(population), DISCOMFORT[population.comfort]
         self._megawatts = np.full(1, 1e-3)  # for each kW of the population
         free = np.zeros((1, HOURS, 1)), np.array([USUAL_WEATHER]), np.zeros((1, 1, self.households))
         self._megawatts = 1e-3 * np.nan_to_num(energy / self.respond(*free).load.sum(), nan=1.0)
 
-    def respond(self, price: Floats, weather: Floats, indoor: Floats) -> Response:
-        runs, lses, _ = indoor.shape
-        power, felt, end = plan_day(
-            self._houses,
-            np.repeat(weather - BLISS, lses)[:, None] + DAILY_SWING,
+    def spell(self, luck: Callable[[], Floats]) -> Spell | None:
+        """The day's, if the weather is uncertain; `luck` then gives (runs, hours) uniform numbers."""
+        return Spell(self.chain.path(luck())) if self._meter.controller == "stochastic" else None
+
+    def respond(self, price: Floats, weather: Floats, indoor: Floats, spell: Spell | None = None) -> Response:
+        """Households follow the exact plan, unless there is a `spell` that they do not foresee."""
+        (runs, lses, _), chain = indoor.shape, self.chain
+        outdoor = np.repeat(weather - BLISS, lses)[:, None] + DAILY_SWING
+        day = (
             np.ascontiguousarray(price.swapaxes(1, 2)).reshape(-1, HOURS),
             np.ascontiguousarray(indoor).reshape(runs * lses, -1),
             RATING,
             *self._discomfort,
         )
+
+        def by_hour(by_group: Floats) -> Floats:
+            return np.ascontiguousarray(by_group.reshape(runs, lses, HOURS).swapaxes(1, 2))
+
+        if spell and not spell.foreseen:
+            unknown = (
+                self._meter.set_point_step,
+                chain.departures,
+                chain.moves,
+                spell.path.repeat(lses, axis=0),
+            )
+            power, felt, end, hourly = meter_day(self._houses, outdoor, *day, *unknown)
+            warmth = by_hour(hourly)
+        else:
+            if spell:
+                outdoor += chain.departures[spell.path].repeat(lses, axis=0)
+            (power, felt, end), warmth = plan_day(self._houses, outdoor, *day), None
         utils, priced = felt.T.reshape(2, runs, lses)
         return Response(
-            np.ascontiguousarray(power.reshape(runs, lses, HOURS).swapaxes(1, 2)) * self._megawatts,
+            by_hour(power) * self._megawatts,
             -by_run(priced * self._megawatts),
             by_run(utils) / (lses * self.households),
             end.reshape(indoor.shape),
+            warmth,
         )
 
 

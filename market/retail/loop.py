@@ -13,7 +13,7 @@ from ..auction import NO_BUSES, NO_CURVES, Auction, Solver, stack_curves
 from ..case import Case
 from ..orders import Bids, dispatch_of, supply_buses, supply_curves, true_offers, variable_cost
 from .accounts import lse_positions, settle_grid, settle_lses
-from .demand import Demand, LinearDemand, Response
+from .demand import Demand, LinearDemand, Response, Spell
 
 _MOST_ROUNDS, _SETTLED = 200, 1e-3  # the latter in $/MWh
 
@@ -96,7 +96,9 @@ class RetailMarket:
         )
         dispatch = np.ascontiguousarray(dispatch_of(quantity, len(self.case.generators), supplies))
         cost = by_run(variable_cost(self._offers, dispatch))
-        return Cleared(lmp, price, dispatch, served, sensitive, shed, spill, cost, 1.0 * fallbacks)
+        return Cleared(
+            lmp, price, dispatch, served, sensitive, shed, spill, cost, fallbacks.astype(np.float64)
+        )
 
     def at_bliss(self, runs: int) -> Floats:
         """Indoor temperatures from which to start."""
@@ -107,9 +109,11 @@ class RetailMarket:
         prices = np.full((len(weather), *self.fixed.shape), price)
         return self.demand.respond(prices, weather, self.at_bliss(len(weather)) if indoor is None else indoor)
 
-    def deliver(self, day_ahead: Cleared, price: Floats, weather: Floats, indoor: Floats) -> RetailDay:
+    def deliver(
+        self, day_ahead: Cleared, price: Floats, weather: Floats, indoor: Floats, spell: Spell | None = None
+    ) -> RetailDay:
         """Let customers answer the retail `price`, clear their load in real time and settle the day."""
-        response = self.demand.respond(price, weather, indoor)
+        response = self.demand.respond(price, weather, indoor, spell)
         ahead, real, case = day_ahead, self.clear_curves(self.fixed + response.load), self.case
         lses, deviation, bills, payments = settle_lses(
             ahead.served, ahead.price, real.served, real.price, price
@@ -153,12 +157,16 @@ class RetailMarket:
         imbalance = self.case.imbalance_cost(by_run(day.shed), by_run(day.spill))
         return Efficient(price, sales - day.cost - imbalance)
 
-    def most_net_benefit(self, efficient: Efficient, weather: Floats, indoor: Floats) -> Floats:
-        """What customers and suppliers would each gain at efficient prices.
+    def most_net_benefit(
+        self, efficient: Efficient, weather: Floats, indoor: Floats, spell: Spell | None = None
+    ) -> Floats:
+        """What customers and suppliers would each gain at efficient prices, with any `spell` foreseen.
 
         By duality no day's `total` is above this, and the best day's equals it if the prices are exact.
         """
-        response = self.demand.respond(efficient.price, weather, indoor)
+        response = self.demand.respond(
+            efficient.price, weather, indoor, spell and Spell(spell.path, foreseen=True)
+        )
         return response.benefit - by_run(efficient.price * response.load) + efficient.supply_surplus
 
     def _search_prices(self, weather: Floats) -> Floats:
@@ -168,7 +176,7 @@ class RetailMarket:
         """
         price, indoor = np.zeros((len(weather), *self.fixed.shape)), self.at_bliss(len(weather))
         for rounds in range(_MOST_ROUNDS):
-            load, _, _, indoor = self.demand.respond(price, weather, indoor)
+            load, _, _, indoor, _ = self.demand.respond(price, weather, indoor)
             gap = self.clear(Bids(self.fixed + load)).price - price
             if np.abs(gap).max() <= _SETTLED:
                 break

@@ -5,8 +5,11 @@ from support.findings import by_id
 
 
 def test_every_claim_is_reproduced():
-    findings = by_id(cobweb.run(), ["closed-form", "welfares-sum"]).values()
-    assert [finding.verdict for finding in findings] == ["reproduced"] * 5
+    findings = by_id(cobweb.run(), ["closed-form", "welfares-sum"])
+    assert findings.pop("average-rate-loses").verdict == "calibrated"
+    assert [finding.verdict for finding in findings.values()] == ["reproduced"] * 7
+    assert findings["flat-rate-wastes"].measured["R=40"] == pytest.approx(102.756, abs=1e-3)
+    assert findings["optimal-flat-rate"].measured["FD=60"] == pytest.approx(333.33, abs=0.01)
 
 
 def test_a_nudged_divergent_path_is_compared_on_every_day():

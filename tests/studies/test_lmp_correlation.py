@@ -14,6 +14,9 @@ def test_the_papers_tables_come_out(tmp_path, capsys):
     assert findings["tables-inside-band"]["verdict"] == "reproduced"
     assert findings["mean-lmp"]["measured"] == pytest.approx(143, abs=4)
     assert findings["mean-lmp"]["verdict"] == "reproduced"
+    assert findings["genco-3-sets-lmp"]["measured"] == pytest.approx([1, 1, 1], abs=0.005)
+    assert findings["genco-4-runs-against"]["verdict"] == "differs"
+    assert findings["influence-shifts"]["verdict"] == "calibrated"
     assert findings.pop("tables-inside-band-printed")["measured"] == pytest.approx(51, abs=3)
     assert {finding["control"]["verdict"] for finding in findings.values()} == {"differs"}
     assert (tmp_path / "report.html").read_text().count("data:image/png") == 5

@@ -8,3 +8,6 @@ def test_ignoring_loses_and_learning_cuts_the_loss():
     assert findings["learning-cuts-loss"].measured.min() >= 0.8
     deviation = findings["deviation-falls"].measured
     assert (deviation["learned"] < deviation["first 10 days"] / 2).all()
+    for name in ("smart-meters-cut-peak", "comfort-given-up", "real-time-shaves-spike"):
+        assert findings[name].verdict == "calibrated"
+    assert findings["comfort-given-up-flat"].verdict == "differs"

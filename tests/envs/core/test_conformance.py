@@ -17,6 +17,11 @@ from gridbid.envs.core.registry import GAMES, gymnasium_id
 from gridbid.market import InputError
 
 CYCLES = 6
+# Options that bring mechanisms of their own.
+MECHANISMS = [
+    ("forward_investment_v0", {"strata": ("year", "season", "month")}),
+    ("retail_pricing_v0", {"demand": "households", "households": 2, "controller": "stochastic"}),
+]
 
 
 class Variant:
@@ -31,16 +36,17 @@ class Variant:
 
 
 @pytest.fixture(
-    params=[(name, continuous) for name in GAMES for continuous in (False, True)],
-    ids=lambda param: f"{param[0]}-{'continuous' if param[1] else 'discrete'}",
+    params=[(name, {"continuous": continuous}) for name in GAMES for continuous in (False, True)]
+    + MECHANISMS,
+    ids=lambda param: "-".join([param[0], *(f"{key}={value}" for key, value in param[1].items())]),
 )
 def variant(request):
-    name, continuous = request.param
+    name, options = request.param
     with warnings.catch_warnings():
         # A first observation may be all zeros, and agents may differ in their number of actions.
         warnings.filterwarnings("ignore", "(Observation|State) numpy array is all zeros")
         warnings.filterwarnings("ignore", "Agents have different")
-        yield Variant(name, continuous=continuous)
+        yield Variant(name, **options)
 
 
 def random_actions(envs, steps):
