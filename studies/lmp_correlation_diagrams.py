@@ -65,7 +65,7 @@ def _influence(before: Runs, after: Runs, fitted: tuple[str, ...] = ()) -> Findi
         {"GenCo 5": gained, "GenCo 3": lost},
         bool(min(gained.min(), -lost.max()) >= LEAST),
         f"The correlation of offer with LMP, as a mean over the four hours, moves by at least {LEAST:g} at "
-        "each of those buses. At buses 1 and 5, GenCo 5's has no room to rise.",
+        "each of those buses. At buses 1 and 5, GenCo 5's has little room to rise.",
         fitted,
     )
 
