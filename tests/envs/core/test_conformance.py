@@ -38,6 +38,11 @@ VARIANTS = {
     "design-zonal-cost": ("day_ahead_v0", ZONAL),
     "design-zonal-market": ("day_ahead_v0", ZONAL | {"redispatch": "market", "continuous": True}),
     "reserves": ("day_ahead_v0", {"reserve_requirement": 200, "markup_levels": 3}),
+    "layers": ("forward_investment_v0", {"strata": ("year", "season", "month")}),
+    "smart-meters": (
+        "retail_pricing_v0",
+        {"demand": "households", "households": 2, "controller": "stochastic"},
+    ),
     "design-traders": ("two_settlement_v0", {"traders": 2, "rule": "rac"}),
 }
 
