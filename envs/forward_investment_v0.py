@@ -9,13 +9,12 @@ from gymnasium.spaces import Discrete
 from pydantic import Field
 
 from ..base.arrays import Floats, Ints
-from ..base.errors import located
-from ..base.validation import File, InputError, Share, record
+from ..base.validation import File, InputError, Several, Share, record
 from ..market import Case, load_case
 from ..market.auction import Solver
-from ..market.case import HOURS, by_period, column, mean_day
-from ..market.investment import LoadModel, fit_load_model
+from ..market.case import column
 from ..market.investment.expansion import HOURS_A_YEAR, Plan, Timetable, Years, best_plan, clear_years
+from ..market.investment.layers import Stratum, check_strata
 from ..market.investment.spot import SpotMarket
 from ..tables.options import LoadShapeOptions
 from .core.chance import Chance
@@ -30,10 +29,11 @@ from .core.game import (
     strategic_seats,
 )
 from .core.registry import register
+from .parts.building import BUILDING, RISES, RUNNING, YEAR, advance, observe_fleet
 from .parts.cases import AnyCase, Seats
 from .parts.firms import aliases_of, by_name
+from .parts.growing_load import load_model
 from .parts.investors import CapacityCost, Growth, Megawatts, cost_by_unit
-from .parts.table_files import check_nothing_chosen, read_option
 from .pictures import VERMILION
 from .pictures.fleet import draw_fleet
 
@@ -44,7 +44,7 @@ __all__ = ["Options", "env", "parallel_env", "vector_env"]
 
 _MOST_UNIT_HOURS = 100_000_000
 _MOST_FLEETS = 4096
-_YEAR, _RISES, _RUNNING, _BUILDING, _OPEN, _RIVALS_RUNNING, _RIVALS_BUILDING = range(7)
+_YEAR_ALONE: tuple[Stratum, ...] = ("year",)
 
 
 @record
@@ -54,6 +54,7 @@ class Options(LoadShapeOptions):
     Args:
         case: Anything that `load_case` takes, if its generators have plain quadratic costs.
         market: "marginal-cost" bids, "spot" gaming, or that and a "forward" market.
+        strata: The layers of the forward market, from the longest: any of "year", "season" and "month".
         strategic: The units that invest, by index or name. By default the last.
         continuous: Actions from -1 to 1 in place of discrete ones.
         years: The length of an episode.
@@ -71,6 +72,7 @@ class Options(LoadShapeOptions):
 
     case: AnyCase = "wu-ilic"
     market: Literal["marginal-cost", "spot", "forward"] = "forward"
+    strata: Several[Stratum] = _YEAR_ALONE
     strategic: Seats | None = None
     continuous: bool = False
     years: Annotated[int, Field(ge=2, le=50)] = 10
@@ -85,6 +87,9 @@ class Options(LoadShapeOptions):
     solver: Solver = "kernel"
 
     def __post_init__(self) -> None:
+        check_strata(self.strata)
+        if self.strata != _YEAR_ALONE and self.market != "forward":
+            raise InputError("strata needs market='forward'")
         if self.lead_time >= self.years:
             raise InputError(f"with lead_time={self.lead_time}, no new unit runs within {self.years} years")
 
@@ -124,7 +129,7 @@ class ForwardInvestment(Game[State]):
         case = self.case = load_case(options.case, angle_limits=False)  # its market has no lines
         self.aliases = aliases_of(case)
         self.timetable = Timetable(options.years, options.lead_time)
-        self.load = _load_model(case, options)
+        self.load = load_model(case, options)
         self.spot = SpotMarket(
             case, options.market != "marginal-cost", options.blackout_price, options.solver
         )
@@ -134,6 +139,7 @@ class ForwardInvestment(Game[State]):
         self.units = strategic_seats(by_name(case, chosen), names, labels)
         self._size = self.spot.capacity[self.units]
         self._most = len(self.timetable.order_years)
+        self._is_open = self.timetable.is_open(np.arange(self.horizon + 1))
         self._tabulate()
         self.players = tuple(
             Player(
@@ -146,7 +152,7 @@ class ForwardInvestment(Game[State]):
             for seat, unit in enumerate(self.units)
         )
         by_year = _between(self.horizon)[:-1]
-        self.state_bins = {_YEAR: by_year, _RISES: by_year, _RUNNING: _between(self._most), _BUILDING: (0.5,)}
+        self.state_bins = {YEAR: by_year, RISES: by_year, RUNNING: _between(self._most), BUILDING: (0.5,)}
 
     def _tabulate(self) -> None:
         """Clear every year that can come about, so that a step is a look-up by (fleet, year, rises)."""
@@ -163,7 +169,7 @@ class ForwardInvestment(Game[State]):
         copies = np.ones((count, units))
         copies[:, self.units] += fleets
         cleared = [
-            clear_years(self.spot, self.load, self.horizon, each, options.market == "forward")
+            clear_years(self.spot, self.load, self.horizon, each, options.market == "forward", options.strata)
             for each in copies
         ]
         years = self.years = Years(*map(np.array, zip(*cleared, strict=True)))
@@ -172,7 +178,7 @@ class ForwardInvestment(Game[State]):
         self.present_value = (1 + options.interest_rate) ** -np.arange(1.0, self.horizon + 1)
         self.rewards = profit * self.present_value[:, None, None]
         lost = self.case.value_of_lost_load * years.shed
-        self._info = {
+        info = {
             "profit": profit,
             "capacity": np.broadcast_to(((1 + fleets) * self._size)[:, None, None], profit.shape),
             "forward_position": years.position[..., self.units],
@@ -183,6 +189,20 @@ class ForwardInvestment(Game[State]):
             "shed": HOURS_A_YEAR * years.shed,
             "spill": np.zeros_like(years.shed),  # no unit of this market has a minimum
         }
+        for k, stratum in enumerate(() if options.strata == _YEAR_ALONE else options.strata):
+            position, premium = f"{stratum}_position", f"{stratum}_premium"
+            info[position], info[premium] = (
+                years.layer_position[..., self.units, k],
+                years.layer_premium[..., k],
+            )
+            vars(self).update(  # this game's own labels, in front of the class's
+                player_info=self.player_info | {position: f"Sold forward by the {stratum} (MW)"},
+                market_info=self.market_info | {premium: f"Forward premium by the {stratum} ($/MWh)"},
+            )
+        # Two tables by (key, node), since one look-up costs as much as several.
+        by_player = [self.rewards, *(info[key] for key in self.player_info)]
+        self._by_player = np.reshape(by_player, (len(by_player), -1, players))
+        self._by_market = np.array([info[key].ravel() for key in self.market_info])
 
     @cached_property
     def plan(self) -> Plan:
@@ -196,26 +216,16 @@ class ForwardInvestment(Game[State]):
         return State(*np.zeros((2, chance.runs), np.int64), *by_player)
 
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
-        node = (state.running * self._stride).sum(axis=1), state.year, state.rises
-        wanted = (actions if self.discrete else actions[..., 0]) > 0
-        building = state.building + (wanted & self.timetable.is_open(state.year)[:, None])
-        finished = building * ((state.year + 1) % self.timetable.lead_time == 0)[:, None]
-        rises = state.rises + (chance.uniform(0, 1)[:, 0] < 0.5)
-        following = State(state.year + 1, rises, state.running + finished, building - finished)
-        return Transition(
-            following, self.rewards[node], {key: each[node] for key, each in self._info.items()}
-        )
+        wanted, luck = (actions if self.discrete else actions[..., 0]) > 0, chance.uniform(0, 1)
+        node, *following = advance(*state, wanted, luck, self._is_open, self.options.lead_time, self._stride)
+        own, market = self._by_player.take(node, axis=1), self._by_market.take(node, axis=1)
+        info = {key: own[row] for row, key in enumerate(self.player_info, 1)}
+        for row, key in enumerate(self.market_info):
+            info[key] = market[row]
+        return Transition(State(*following), own[0], info)
 
     def observe(self, state: State) -> Observations:
-        seen = np.empty((*state.running.shape, self.observation_size), np.float32)
-        seen[..., _YEAR] = state.year[:, None] / self.horizon
-        seen[..., _RISES] = state.rises[:, None] / self.horizon
-        seen[..., _RUNNING] = state.running / self._most
-        seen[..., _BUILDING] = state.building
-        seen[..., _OPEN] = self.timetable.is_open(state.year)[:, None]
-        seen[..., _RIVALS_RUNNING] = _rivals_mean(state.running) / self._most
-        seen[..., _RIVALS_BUILDING] = _rivals_mean(state.building)
-        return seen
+        return observe_fleet(*state, self._is_open, self._most)
 
     def policies(self) -> dict[str, Policy]:
         return super().policies() if len(self.players) == 1 else {"truthful": self.truthful}
@@ -226,7 +236,7 @@ class ForwardInvestment(Game[State]):
 
     def optimal(self, player: int, observation: Observations) -> Actions:
         """Follows the dynamic program."""
-        counts = observation[:, [_RUNNING, _YEAR, _RISES]] * (self._most, self.horizon, self.horizon)
+        counts = observation[:, [RUNNING, YEAR, RISES]] * (self._most, self.horizon, self.horizon)
         running, year, rises = np.rint(counts).astype(np.int64).T
         last = self.horizon - 1  # the observation after the last year lies beyond the table
         return self._actions(self.plan.order[running, np.minimum(year, last), np.minimum(rises, last)])
@@ -268,10 +278,6 @@ class ForwardInvestment(Game[State]):
         draw_fleet(fleet, [unit.name for unit in self.case.generators], running, building)
 
 
-def _rivals_mean(by_player: Ints) -> Floats:
-    return (by_player.sum(axis=1, keepdims=True) - by_player) / max(by_player.shape[1] - 1, 1)
-
-
 def _between(count: int) -> tuple[float, ...]:
     """Bin edges that part the values 0, 1/count, ..., 1."""
     return tuple((each + 0.5) / count for each in range(count))
@@ -283,30 +289,6 @@ def _capacity_cost(case: Case, options: Options) -> Floats:
     if any(unit.capacity_cost is None for unit in case.generators):
         raise InputError(f"case {case.name!r} needs capacity_cost, in $/MW a year")
     return column(case.generators, "capacity_cost")
-
-
-def _load_model(case: Case, options: Options) -> LoadModel:
-    day = by_period(mean_day(case).lses, "load").sum(axis=1)
-    if day.mean() <= 0:
-        raise InputError(f"case {case.name!r} has no fixed load")
-    base = options.base_load or day.mean()
-    if options.load_shape is None:
-        check_nothing_chosen(options, "load_shape")
-    if options.load_shape is None and (year := case.year):
-        days = sum(
-            np.broadcast_to(year.load.get(lse.name, lse.load), (year.days, HOURS)) for lse in case.lses
-        )
-        model = fit_load_model(np.datetime64(year.start) + np.arange(year.days), days)
-        return model.scaled(base / model.mean_load).growing(options.load_growth, options.growth_noise)
-    if options.load_shape is None:
-        return LoadModel.around(day * base / day.mean()).growing(options.load_growth, options.growth_noise)
-    from ..tables.series import hourly_days  # pandas is slow to import
-
-    frame = read_option(options, "load_shape", "load").dated().frame
-    with located(options.load_shape):
-        dates, load = hourly_days(frame)
-        model = fit_load_model(dates, load.sum(axis=-1))
-        return model.scaled(base / model.mean_load).growing(options.load_growth, options.growth_noise)
 
 
 env, parallel_env, vector_env = register(ForwardInvestment, Options)
