@@ -27,7 +27,16 @@ LAYERS = {
     "envs": [{"core", "pictures"}, {"parts"}],
     "training": [{"storing", "scoring"}, {"running"}, {"comparing"}],
 }
-ECONOMICS = {"cattle", "commitment", "demand_response", "designs", "investment", "retail", "storage", "two_settlement"}
+ECONOMICS = {
+    "cattle",
+    "commitment",
+    "demand_response",
+    "designs",
+    "investment",
+    "retail",
+    "storage",
+    "two_settlement",
+}
 
 
 def imported_by(paths):

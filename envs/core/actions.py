@@ -1,14 +1,16 @@
 """Checks on actions, made before anything changes."""
 
+import itertools
 from typing import Any
 
 import numpy as np
-from gymnasium.spaces import Discrete
+from gymnasium.spaces import Box, Discrete
 
 from ...base.validation import InputError
 from .game import Actions, Player
 
 _ROUNDING = 1e-6  # rescaling a float32 action can overshoot its bound by this much
+_GRID_POINTS, _MOST_GRID_AXES = 100, 7
 
 
 class ActionChecker:
@@ -64,6 +66,20 @@ class ActionChecker:
         return ActionChecker(self._players[seat : seat + 1])(given, len(given)).reshape(
             (*leading, *self.shape)
         )
+
+
+def grid_of(space: Box | Discrete) -> Actions:
+    """All discrete actions, or an even grid of about 100 continuous ones.
+
+    A grid over more than seven axes would be too large, so there it is the diagonal.
+    """
+    if isinstance(space, Discrete):
+        return np.arange(space.n)
+    (axes,) = space.shape
+    if axes == 1 or axes > _MOST_GRID_AXES:
+        return np.linspace(-np.ones(axes), 1, _GRID_POINTS + 1)
+    points = np.linspace(-1, 1, round(_GRID_POINTS ** (1 / axes)))
+    return np.array(list(itertools.product(points, repeat=axes)))
 
 
 def _array(place: str, values: Any) -> Actions:

@@ -28,7 +28,7 @@ class BatteryOptions:
         bids: An action is a "quantity", or two "prices": one below which to charge, and one above which to
             discharge.
         power_levels: The number of equal steps from idle to full power, in each direction.
-        price_levels: The number of prices on the grid, for each of the two.
+        bid_levels: The number of prices on the grid, for each of the two.
         thresholds: The two prices of the script `threshold`, in $/MWh. By default they lie either side of
             the mean forecast, far enough apart to pay for a round trip.
     """
@@ -36,7 +36,7 @@ class BatteryOptions:
     storages: Annotated[Sequence[Storage | Mapping[str, Any]], checked_as(Any)] | None = None
     bids: Literal["quantity", "prices"] = "quantity"
     power_levels: Annotated[int, Field(ge=1, le=500)] = 4
-    price_levels: Annotated[int, Field(ge=2, le=100)] = 11
+    bid_levels: Annotated[int, Field(ge=2, le=100)] = 11
     thresholds: tuple[Finite, Finite] | None = None
 
 
@@ -104,8 +104,8 @@ class Batteries:
             reachable(self.stores.one(k), steps, each.name) for k, each in enumerate(case.storages)
         ]
         self.moves = np.array(sorted(range(-steps, steps + 1), key=abs)) / steps  # gentlest first, for ties
-        pairs = np.transpose(np.triu_indices(options.price_levels))
-        prices, moves = np.linspace(-1, 1, options.price_levels), np.linspace(-1, 1, 2 * steps + 1)
+        pairs = np.transpose(np.triu_indices(options.bid_levels))
+        prices, moves = np.linspace(-1, 1, options.bid_levels), np.linspace(-1, 1, 2 * steps + 1)
         self.grid = prices[pairs] if self.by_price else moves[:, None]
 
     def orders(self, stored: Floats, actions: Actions, stores: Stores | None = None) -> StoreOrders:

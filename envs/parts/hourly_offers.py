@@ -6,7 +6,7 @@ from ...base.arrays import Flags, Floats
 from ...market import Case
 from ..core.game import Actions
 from .firms import Firms, Strategic
-from .offers import OfferOptions, OfferRule
+from .offers import OfferOptions, OfferRule, check_offers
 from .straight_offers import marked_up
 
 
@@ -16,11 +16,12 @@ class HourlyOffers:
     def __init__(
         self, case: Case, options: OfferOptions, strategic: Strategic, can_produce: Flags, quick_price: Floats
     ) -> None:
+        check_offers(options)
         count, self._quick_price = len(case.generators), quick_price[None]
         self._cap = min(each for each in (options.price_cap, options.offer_cap, np.inf) if each is not None)
         self.firms = Firms(case, options, strategic, can_produce, compact=True) if strategic else None
         if firms := self.firms:
-            truthful = np.stack([firms.rule.truthful(1)] * len(firms.names), axis=1)
+            truthful = np.stack([firms.rule.truthful(1, seat) for seat in range(len(firms.names))], axis=1)
             self._truthful, self.unit = firms.offer(truthful)[0][:, 0], firms.supply_unit
         else:
             rule = OfferRule(case, options, np.zeros(count, bool))

@@ -7,6 +7,7 @@ from ...base.arrays import Floats
 from ...base.limits import check_fits
 from ...market import Case
 from ...market.storage.planning import Lattice
+from ..core.actions import grid_of
 from ..core.game import Actions, Player, continuous_actions
 from .batteries import Batteries, PriceScale, padded
 from .battery_scripts import BatteryScripts, Seen
@@ -41,9 +42,10 @@ class Seats:
             for k, store in enumerate(case.storages)
         )
         if firms:
-            seats = zip(firms.names, firms.labels, firms.most_hourly_earnings().tolist(), strict=True)
+            most = firms.most_hourly_earnings().clip(1.0).tolist()
             self.players += tuple(
-                Player(name, label, self._space(-1), max(most, 1.0)) for name, label, most in seats
+                Player(name, label, self._space(-1), most[k], truthful_action=firms.truthful_index(k))
+                for k, (name, label) in enumerate(zip(firms.names, firms.labels, strict=True))
             )
 
     def submitted(self, stored: Floats, actions: Actions) -> Submitted:
@@ -55,8 +57,8 @@ class Seats:
         """Under every script a firm is truthful, and reserve is offered for nothing."""
         if player < self.batteries.count:
             return getattr(self._scripts[player], script)(seen)
-        runs = len(seen.charge)
-        return np.full((runs, self._width), -1.0) if self._continuous else np.zeros(runs, np.int64)
+        assert self._firms
+        return self._widened(self._firms.rule.truthful(len(seen.charge), player - self.batteries.count))
 
     def battery_choices(self, player: int) -> tuple[Actions, Lattice]:
         """The actions among which a battery's plan chooses, and where they lead."""
@@ -79,11 +81,14 @@ class Seats:
         return actions, Lattice.of(store, levels, np.tile(moves, asks.levels), terms)
 
     def firm_choices(self) -> Actions:
-        """All of a firm's discrete actions, or the continuous ones that make the same offers."""
+        """All of a firm's discrete actions, or a grid of continuous ones."""
         assert self._firms
-        grid = self._firms.rule.grid[:, : self._offer_width]
-        scaled = padded(2 * grid / np.maximum(grid.max(axis=0), 1e-12) - 1, self._width)
-        return self._asks.at_every_level(scaled if self._continuous else np.arange(len(grid)), len(grid))
+        return self._asks.at_every_level(
+            self._widened(grid_of(self._firms.rule.action_space())), self._counts[-1]
+        )
+
+    def _widened(self, offers: Actions) -> Actions:
+        return padded(offers, self._width) if self._continuous else offers
 
     def _space(self, seat: int) -> Box | Discrete:
         if self._continuous:

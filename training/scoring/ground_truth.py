@@ -1,6 +1,5 @@
 """Exact best responses, and the pure Nash equilibrium that they lead to."""
 
-import itertools
 from typing import Any
 
 import numpy as np
@@ -8,27 +7,16 @@ import numpy as np
 from ...agents.agent import best_actions
 from ...base.arrays import Floats
 from ...envs import Game
+from ...envs.core.actions import grid_of
 from ...envs.core.game import Actions, Observations
 from ...envs.core.simulation import Simulation
 
-_GRID_POINTS, _MOST_GRID_AXES = 100, 7
 _SAMPLED_RUNS, _SAMPLED_STEP, _MOST_SWEEPS = 32, 20, 50
 
 
 def action_grid(game: Game[Any], seat: int) -> Actions:
-    """All of a seat's discrete actions, or an even grid of about 100 continuous ones.
-
-    A grid over more than seven axes would be too large, so there it is the diagonal.
-    """
-    space: Any = game.players[seat].action_space
-    if game.discrete:
-        return np.arange(space.n)
-    (axes,) = space.shape
-    if axes == 1 or axes > _MOST_GRID_AXES:
-        return np.linspace(-np.ones(axes), 1, _GRID_POINTS + 1)
-    return np.array(
-        list(itertools.product(np.linspace(-1, 1, round(_GRID_POINTS ** (1 / axes))), repeat=axes))
-    )
+    """All of a seat's discrete actions, or an even grid of about 100 continuous ones."""
+    return grid_of(game.players[seat].action_space)
 
 
 def one_step_regret(simulation: Simulation, actions: Any) -> Floats:

@@ -157,7 +157,7 @@ def test_reserve_is_priced_by_those_who_hold_it():
 def test_scripts_on_a_plain_day(bids):
     prices = np.tile([10.0] * 6 + [30] * 12 + [80] * 6, 3)
     game = game_of(
-        prices=prices, prices_known=True, storages=[LOSSLESS], bids=bids, price_levels=40, thresholds=(20, 50)
+        prices=prices, prices_known=True, storages=[LOSSLESS], bids=bids, bid_levels=40, thresholds=(20, 50)
     )
     for script, earned in (("idle", 0), ("threshold", 5600), ("truthful", 5600)):
         simulation = begun(game)
@@ -195,3 +195,16 @@ def test_render_shows_the_hours_beside_the_optimum():
     first = envs.render()
     play(envs.simulation, np.full((55, 2, 1), IDLE))
     assert (envs.render() != first).any()
+
+
+@pytest.mark.parametrize("continuous", [False, True])
+def test_firms_may_offer_prices(continuous):
+    case = one_bus([100, 100], FLAT, FLAT | {"linear": 42})
+    game = game_of(
+        case=case, strategic="active", offer_prices=(0, 100), price_levels=101, continuous=continuous
+    )
+    simulation = begun(game, hours=2)
+    actions = scripted(game, "idle", simulation.observe())
+    assert game.step(simulation.state, actions, simulation.chance).info["mean_lmp"] == pytest.approx(10)
+    actions[:, 1] = simulation.optimal(1)[0]
+    assert simulation.step(actions).info["mean_lmp"] == pytest.approx(41)  # just below its rival
