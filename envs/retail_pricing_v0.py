@@ -211,7 +211,7 @@ class RetailPricing(Game[State]):
         prices.set(xlabel="Hour", ylabel="Mean price over LSEs ($/MWh)")
         prices.legend()
         loads.plot(state.load[0, 1].sum(axis=1), color=GREEN)
-        loads.set(xlabel="Hour", ylabel="Flexible load (MW)", ylim=(0, None))
+        loads.set(xlabel="Hour", ylabel="Flexible load (MW)", ylim=(0, 1.1 * loads.get_ylim()[1]))
 
     def _draw_weather(self, chance: Chance) -> Ints:
         return (chance.uniform(0, 1)[:, 0] * len(self._weather)).astype(np.int64)
