@@ -33,6 +33,11 @@ def _list_environments(app: Any, name: str, source: list[str]) -> None:
                 source[0] += "   :exclude-members: Options, env, vector_env\n"
 
 
+def _drop_field_numbers(app: Any, what: str, name: str, thing: Any, options: Any, lines: list[str]) -> None:
+    lines[:] = [line for line in lines if not line.startswith("Alias for field number")]
+
+
 def setup(app: Any) -> None:
     app.connect("source-read", _plain_outside_links)
     app.connect("source-read", _list_environments)
+    app.connect("autodoc-process-docstring", _drop_field_numbers)
