@@ -4,6 +4,8 @@ from pathlib import Path
 
 from .flags import Work
 
+_MOST_FINALS = 4  # columns that fit a terminal
+
 
 def sweep(file: Path, /, *, work: Work | None = None) -> None:
     """Run an experiment file: one run for each point of its grid.
@@ -25,6 +27,8 @@ def sweep(file: Path, /, *, work: Work | None = None) -> None:
     plan = training.read_sweep(file)
     with progress_bars():
         result = training.sweep(plan, **(work or Work()).arguments())
-    shown = ["run", *plan.grid, "profit", "regret", "welfare_loss"]
-    print_frame("Means over seeds", result.summary[shown] if "regret" in result.summary else result.summary)
+    summary = result.summary
+    finals = [name for name in summary if name.startswith("final_")][:_MOST_FINALS]
+    measures = ["profit", "regret", "welfare_loss"] if "regret" in summary else finals
+    print_frame("Means over seeds; results.csv has more", summary[["run", *plan.grid, *measures]])
     print(f"Report: {result.folder / 'report.html'}")
