@@ -114,6 +114,7 @@ class DayAhead(Game[State]):
         self.observation_size = (3 + self.calendar.shows_net_load) * self.calendar.periods
         if self.calendar.shows_net_load:
             self.state_bins = net_load_bins(self.calendar, first=3 * self.calendar.periods)
+        self.seasonal = self.calendar.has_series
         self.inert = self._inert_seats()
         self.repeats = self.calendar.steady and not options.forecast_error
         self.players = tuple(

@@ -143,6 +143,7 @@ class TwoSettlement(Game[State]):
         self.markets = TwoMarkets(case, options.rule, *buses, options, options, options.traders)
         self._buyers = np.array(seats.lses + seats.traders, np.int64)
         self._watched = seats.watch_list(case)
+        self.seasonal = self.calendar.has_series
         self.observation_size = (3 + self.calendar.shows_net_load) * len(self._hours)
         self.players = (*self._lse_players(), *self._trader_players(), *self._firm_players())
 

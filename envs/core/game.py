@@ -99,6 +99,7 @@ class Game(ABC, Generic[State]):
     # always earn the same, whatever the state and the luck.
     inert: frozenset[int] = frozenset()
     repeats: bool = False
+    seasonal: bool = False  # whether steps follow a series, so that a few of them do not stand for all
     # Whether the script "optimal" is played by `foresee`; and why its plans may not be the best, if so.
     foresees: ClassVar[bool] = False
     why_inexact: str | None = None

@@ -23,7 +23,7 @@ _SEARCH_STEPS = 20  # market steps that a search for the equilibrium is allowed 
 
 
 def references(settings: RunSettings, game: Game[Any], steps: Ints) -> References:
-    """Each is a mean over the run's first seeds. Where no step affects the next, it is one level."""
+    """Each is a mean over the run's first seeds. Where all steps are alike, it is one level."""
     policies: dict[str, JointPolicy] = {TRUTHFUL: partial(scripted, game, "truthful")}
     if "optimal" in game.scripts:
         if len(game.players) == 1:
@@ -48,11 +48,12 @@ def _curves(settings: RunSettings, game: Game[Any], policy: JointPolicy, rounds:
     seeds = list(settings.seed_list[:_MOST_SEEDS])
     simulation, played = Simulation(game, len(seeds), episode), []
     observation = simulation.reset(seeds)
-    for _ in range(min(episode, _MOST_STEPS if game.discount else _LEVEL_STEPS)):
+    changes = game.discount or game.seasonal
+    for _ in range(min(episode, _MOST_STEPS if changes else _LEVEL_STEPS)):
         observation, reward, _, _, info = simulation.step(actions_of(policy, observation, simulation))
         played.append({key: values.mean(axis=0) for key, values in {"reward": reward, **info}.items()})
     paths = {key: np.array([step[key] for step in played]) for key in played[0]}
-    if not game.discount or len(played) < episode:
+    if not changes or len(played) < episode:
         paths = {key: path.mean(axis=0, keepdims=True) for key, path in paths.items()}
     return {key: _by_record(path, rounds) for key, path in paths.items()}
 

@@ -32,3 +32,12 @@ def test_the_truthful_line_is_the_curve_of_a_truthful_run(tmp_path):
     found = references(settings, settings.make_game(), market.step.to_numpy())
     np.testing.assert_allclose(found[TRUTHFUL]["mean_lmp"], market.mean_lmp)
     assert "Dashed lines show truthful play" in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.parametrize(("env", "key"), [("day_ahead_v0", "mean_lmp"), ("two_settlement_v0", "welfare")])
+def test_the_truthful_line_follows_the_seasons_of_a_series(tmp_path, env, key):
+    options = {"case": "ames5", "load_shape": np.linspace(0.5, 1, 24 * 150)}
+    settings = RunSettings(env=env, options=options, agent="truthful", seeds=1, steps=150, record_every=30)
+    market = run(settings, tmp_path).market
+    found = references(settings, settings.make_game(), market.step.to_numpy())
+    np.testing.assert_allclose(found[TRUTHFUL][key], market[key])
