@@ -69,7 +69,7 @@ class SourceTable:
 
 def as_id(cell: str) -> int | str:
     """A bus or an area, as a whole number if it is one. Spreadsheets write 101 as 101.0 or 1.01E+02."""
-    if re.fullmatch(r"\d\.\d+E\+0\d", cell, re.IGNORECASE) and float(cell).is_integer():
+    if re.fullmatch(r"\d(\.\d+)?E\+0\d", cell, re.IGNORECASE) and float(cell).is_integer():
         return int(float(cell))
     return int(whole[1]) if (whole := re.fullmatch(r"(\d{1,18})(?:[.,]0{1,2})?", cell)) else cell
 

@@ -99,5 +99,5 @@ def test_a_folder_that_a_european_spreadsheet_saved(folder):
 def test_what_a_spreadsheet_adds_changes_nothing(folder):
     edit(folder, "dc_branch.csv", lambda text: text + "Total,101,201,9.5\n")
     edit(folder, "forecast.csv", lambda text: text.replace("Period,1,2", "Period,1.0,2.0"))
-    edit(folder, "bus.csv", lambda text: text.replace("201,Mill,2", "2.01E+02,Mill,2.00E+00"))
+    edit(folder, "bus.csv", lambda text: text.replace("201,Mill,2", "2.01E+02,Mill,2E+00"))
     assert load_case(folder) == load_case(SAMPLE)
