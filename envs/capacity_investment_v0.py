@@ -29,7 +29,7 @@ from .core.game import (
 from .core.registry import register
 from .core.states import mapped
 from .parts.calendar import Calendar, CalendarOptions
-from .parts.capacity_books import CAPACITY, EARNINGS, by_seat, invest, observe_year
+from .parts.capacity_books import CAPACITY, EARNINGS, invest, observe_year
 from .parts.cases import AnyCase, CaseOptions, open_case
 from .parts.firms import Owners, Strategic, aliases_of
 from .parts.investors import CapacityCost, Growth, Megawatts, cost_by_unit
@@ -202,7 +202,7 @@ class CapacityInvestment(Game[State]):
         return mapped(lambda field: np.repeat(field, chance.runs, axis=0), state)
 
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
-        options, total = self.options, self._total
+        options, total = self.options, self.firms.by_firm
         share = self._grid[actions] if self.discrete else unit_interval(actions[..., 0]) * self._grid[-1]
         ordered, capacity, building = invest(
             share,
@@ -235,11 +235,8 @@ class CapacityInvestment(Game[State]):
         return Transition(following, following.earnings - total(charge), info)
 
     def _state(self, capacity: Floats, building: Floats, level: Floats, year: Year) -> State:
-        earnings, energy = self._total(year.earnings), self._total(year.energy)
+        earnings, energy = self.firms.by_firm(year.earnings), self.firms.by_firm(year.energy)
         return State(capacity, building, level, earnings, energy, year.price, year.threshold)
-
-    def _total(self, by_generator: Floats) -> Floats:
-        return by_seat(by_generator, self.firms.seat, len(self.players))
 
     def observe(self, state: State) -> Observations:
         return observe_year(*state, self.firms.seat, *self._scales)

@@ -34,9 +34,7 @@ class Clearing:
     lmp: Floats  # $/MWh by bus
     dispatch: Floats  # MW by generator
     flow: Floats  # MW by line, positive from `from_bus` to `to_bus`
-    cost: (
-        Floats  # $/h as offered, with constant terms and reserve; shedding, spill and shortfall are not in it
-    )
+    cost: Floats  # $/h as offered: constant terms and reserve, but no shedding, spill or shortfall
     sensitive: Floats  # MW of price-sensitive demand cleared, by LSE
     shed: Floats  # MW by bus
     spill: Floats  # MW by bus

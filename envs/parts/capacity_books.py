@@ -41,17 +41,6 @@ def invest(
 
 
 @compiled
-def by_seat(by_generator: Floats, seat: Ints, seats: int) -> Floats:
-    """(runs, generators) values, summed over each strategic firm's units."""
-    totals = np.zeros((len(by_generator), seats))
-    for run in range(len(totals)):
-        for k in range(len(seat)):
-            if seat[k] >= 0:
-                totals[run, seat[k]] += by_generator[run, k]
-    return totals
-
-
-@compiled
 def observe_year(
     capacity: Floats,
     building: Floats,

@@ -45,11 +45,15 @@ class Owners:
         self.names, self.labels = [names[firm] for firm in chosen], [labels[firm] for firm in chosen]
         seat_of_firm = np.full(len(labels), -1)
         seat_of_firm[chosen] = range(len(chosen))
-        self.seat = seat_of_firm[owner]
+        self.seat, self._whole = seat_of_firm[owner], np.ones(len(owner))
 
     def total(self, by_generator: Floats) -> Floats:
         """Sum the last axis over each strategic firm's units."""
         return sum_into(self.seat + 1, by_generator, len(self.names) + 1)[..., 1:].copy()
+
+    def by_firm(self, values: Floats) -> Floats:
+        """A quicker `total`, for (runs, generators) values."""
+        return _by_firm(np.ascontiguousarray(values), self._whole, self.seat, len(self.names))
 
 
 def aliases_of(case: Case) -> dict[str, str]:
@@ -84,7 +88,7 @@ class Firms(Owners):
         )
         truth, units = rule.truth, len(case.generators)
         size = np.maximum(np.maximum(np.abs(truth.capacity), np.abs(truth.minimum)), 1e-9)
-        self._weight, self._whole = size / self.total(size)[self.seat], np.ones(units)
+        self._weight = size / self.total(size)[self.seat]
 
         count = rule.curves(rule.offers(np.zeros((1, units, rule.grid.shape[1])))).shape[3]
         keeps_shape = not options.offer_steps and options.offer_cap is None
@@ -118,10 +122,6 @@ class Firms(Owners):
         if premium is not None:
             np.add(accounts.earnings, self.by_firm(premium), out=accounts.earnings)
         return accounts
-
-    def by_firm(self, values: Floats) -> Floats:
-        """A quicker `total`, for (runs, generators) values."""
-        return _by_firm(np.ascontiguousarray(values), self._whole, self.seat, len(self.names))
 
     def most_hourly_earnings(self) -> Floats:
         """Each firm's full output at the top price of its dearest offers, less true cost."""
