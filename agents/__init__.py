@@ -5,11 +5,12 @@ from .fictitious_play import FictitiousPlay, find_ending
 from .pettingzoo_loop import play
 from .q_learning import QLearning
 from .roth_erev import OriginalRothErev, RothErev
-from .scripted import Random, Scripted
+from .scripted import Constant, Random, Scripted
 from .states import Discretiser
 
 __all__ = [
     "Agent",
+    "Constant",
     "Discretiser",
     "FictitiousPlay",
     "OriginalRothErev",

@@ -37,6 +37,7 @@ class Seat:
     discount: float = 0.0
     truthful_action: int = 0  # the index of the discrete action that does not game the market
     state_bins: Mapping[int, Sequence[float]] = dataclasses.field(default_factory=dict)
+    scaled: bool = False  # whether it is paid as by an environment with `scale_rewards`
 
     @classmethod
     def of(cls, env: Any, name: str) -> "Seat":
@@ -46,12 +47,12 @@ class Seat:
             raise ValueError(f"unknown agent {name!r}; choose from {', '.join(map(str, agents))}")
         game = getattr(getattr(env, "unwrapped", env), "game", None)
         if hasattr(game, "state_bins"):
-            return cls.in_game(game, agents.index(name))
+            return cls.in_game(game, agents.index(name), getattr(game, "scale_rewards", False))
         spaces = env.action_space(name), env.observation_space(name)
         return cls(*spaces, name=str(name), index=agents.index(name), players=len(agents))
 
     @classmethod
-    def in_game(cls, game: Any, index: int) -> "Seat":
+    def in_game(cls, game: Any, index: int, scaled: bool = False) -> "Seat":
         """The seat of a player of a `gridbid.envs.Game`."""
         player = game.players[index]
         return cls(
@@ -60,8 +61,9 @@ class Seat:
             name=player.name,
             index=index,
             players=len(game.players),
-            reward_scale=player.reward_scale,
-            reward_base=player.reward_base,
+            reward_scale=player.reward_scale / game.reward_units[index] if scaled else player.reward_scale,
+            reward_base=0.0 if scaled else player.reward_base,
+            scaled=scaled,
             discount=game.discount,
             truthful_action=player.truthful_action,
             state_bins=game.state_bins,

@@ -18,6 +18,7 @@ class FictitiousPlay(Agent):
             of past counterfactual rewards. If true, seats take turns, the first seat first, to respond to
             the last step alone.
         first_action: the index of the action to start with. By default the seat's `truthful_action`.
+        mixed: when `learning` is false, draw from its `frequencies` instead of keeping its last action.
 
     Ties go to the action nearest the current one. It ignores observations, so it suits repeated games.
     """
@@ -25,6 +26,7 @@ class FictitiousPlay(Agent):
     _: KW_ONLY
     sequential: bool = False
     first_action: NonNegativeInt | None = None
+    mixed: bool = False
 
     learned = ("values", "current", "counts", "steps")
     wants_payoffs = True
@@ -44,10 +46,16 @@ class FictitiousPlay(Agent):
         return self.counts / max(self.steps, 1)
 
     def act(self, observation: Any = None) -> Array:
-        return self.current + self.seat.action_space.start
+        return super().act() if self._mixes else self.current + self.seat.action_space.start
 
     def probabilities(self, observation: Any = None) -> Array:
+        if self._mixes:
+            return self.frequencies
         return (np.arange(self.action_count) == self.current[:, None]) * 1.0
+
+    @property
+    def _mixes(self) -> bool:
+        return self.mixed and not self.learning and self.steps > 0
 
     def consider(self, payoffs: Array) -> None:
         if not self.learning:

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 from gymnasium.spaces import Box
+from pydantic import NonNegativeInt
 
 from .agent import Agent, Array, hyperparameters
 
@@ -29,6 +30,34 @@ class Random(Agent):
             return super().act(observation)
         shares = self.uniform(space.low.size).reshape(self.runs, *space.shape)
         return space.low + shares * (space.high - space.low)
+
+
+@hyperparameters
+class Constant(Agent):
+    """Always the same discrete action.
+
+    Args:
+        action: its index, for all seats or as a list with one for each. By default the truthful one.
+    """
+
+    _: KW_ONLY
+    action: NonNegativeInt | tuple[NonNegativeInt, ...] | None = None
+
+    def start(self) -> None:
+        seat, action = self.seat, self.action
+        if isinstance(action, tuple):
+            if len(action) != seat.players:
+                raise ValueError(f"action lists {len(action)} actions, but there are {seat.players} seats")
+            action = action[seat.index]
+        self._index = seat.truthful_action if action is None else action
+        if self._index >= self.action_count:
+            raise ValueError(f"action is {self._index}, but {seat.name} has only {self.action_count} actions")
+
+    def act(self, observation: Any = None) -> Array:
+        return np.full(self.runs, self._index + self.seat.action_space.start)
+
+    def probabilities(self, observation: Any = None) -> Array:
+        return np.tile(np.arange(self.action_count) == self._index, (self.runs, 1)) * 1.0
 
 
 @hyperparameters

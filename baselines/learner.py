@@ -172,10 +172,14 @@ class DeepLearner(Agent):
 
 @hyperparameters
 class OnPolicyLearner(DeepLearner):
-    """rollout: market steps between updates."""
+    """rollout: market steps between updates.
+
+    mixed: when `learning` is false, draw a discrete action by its chances instead of taking the likeliest.
+    """
 
     _: KW_ONLY
     rollout: PositiveInt = 400
+    mixed: bool = False
 
     learned = (*DeepLearner.learned, "following", "ended")
 
@@ -190,9 +194,22 @@ class OnPolicyLearner(DeepLearner):
         return len(self.first_rewards) + self._rounds
 
     def start(self) -> None:
+        if self.mixed and not isinstance(self.seat.action_space, Discrete):
+            raise ValueError("mixed needs discrete actions")
         super().start()
         self.following = np.zeros((self.runs, *self.seat.observation_space.shape), np.float32)
         self.ended = np.ones(self.runs, bool)
+
+    def act(self, observation: Any = None) -> Array:
+        return Agent.act(self, observation) if self.mixed and not self.learning else super().act(observation)
+
+    @torch.no_grad()
+    def probabilities(self, observation: Any = None) -> Array:
+        """The chances with which it explores."""
+        if not isinstance(self.seat.action_space, Discrete):
+            return super().probabilities(observation)
+        chances = self.model.policy.get_distribution(torch.as_tensor(np.ascontiguousarray(observation)))
+        return chances.distribution.probs.numpy().astype(np.float64)
 
     @torch.no_grad()
     def _explore(self, observation: Array) -> Array:

@@ -1,5 +1,6 @@
 """One seat of a market as a Stable-Baselines3 `VecEnv`, whose runs all advance as one array."""
 
+import time
 from copy import deepcopy
 from typing import Any
 
@@ -9,14 +10,16 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices,
 from ..envs import Game
 from ..envs.core.footprint import check_batch
 from ..envs.core.game import Observations, own_info
-from ..envs.core.match import Match, seat_opponents
+from ..envs.core.match import Match
+from ..envs.core.opponents import seat_opponents
 from ..envs.core.simulation import Simulation
 
 
 class MarketVecEnv(VecEnv):
     """`opponents` is as for the Gymnasium view; agents among them need `num_envs` seeds, and keep learning.
 
-    Rewards are `(reward - reward_base) / reward_scale`; each info holds the unscaled one as `reward`.
+    Rewards are `(reward - reward_base) / reward_scale`; each info holds the unscaled one as `reward`. The
+    last of an episode also has `episode`, with the unscaled total, as a `Monitor` would give it.
     """
 
     render_mode = None
@@ -36,6 +39,7 @@ class MarketVecEnv(VecEnv):
         )
         check_batch(game, num_envs)
         self._player = game.players[self.seat]
+        self._earned, self._started = np.zeros(num_envs), time.time()
         self.num_envs = num_envs
         super().__init__(num_envs, deepcopy(game.observation_space), deepcopy(self._player.action_space))
 
@@ -45,6 +49,7 @@ class MarketVecEnv(VecEnv):
         dates = [each.get("date") for each in self._options]
         options = self._options[0] | ({"date": dates} if any(dates) else {})
         self._reset_options()
+        self._earned[:] = 0
         return self.match.reset(seed, options)[:, self.seat].copy()
 
     def step_async(self, actions: Any) -> None:
@@ -57,12 +62,16 @@ class MarketVecEnv(VecEnv):
         columns: dict[str, Any] = {key: values.tolist() for key, values in (own | {"reward": reward}).items()}
         columns["TimeLimit.truncated"] = [step.truncated] * self.num_envs
         over = step.terminated or step.truncated
+        self._earned += reward
         if over:
+            length, seconds = self.match.simulation.cycle, time.time() - self._started
+            columns["episode"] = [{"r": total, "l": length, "t": seconds} for total in self._earned.tolist()]
+            self._earned[:] = 0
             asked = self._seeds[0] is not None or any(self._options)
             following = self.reset() if asked else self.match.next_episode()[:, self.seat].copy()
             columns["terminal_observation"], observation = observation, following
         infos = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-        scaled = (reward - self._player.reward_base) / self._player.reward_scale
+        scaled = self.game.scaled(reward, self.seat)
         return observation, scaled.astype(np.float32), np.full(self.num_envs, over), infos
 
     def close(self) -> None:

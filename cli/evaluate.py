@@ -14,6 +14,7 @@ def evaluate(
     options: Options = None,
     agent: str | None = None,
     rivals: str | None = None,
+    env: str | None = None,
     as_json: AsJson = False,
 ) -> None:
     """Score a saved run against ground truth, in its own market or in a changed one.
@@ -26,6 +27,8 @@ def evaluate(
         The run's package.module:Class, if it has one. Code is never imported on a folder's word.
     rivals
         The same for its rivals.
+    env
+        The same for its market.
     """
     from .. import training
     from ..base.json_values import json_rows
@@ -35,7 +38,12 @@ def evaluate(
 
     with progress_bars():
         scores, definition = training.evaluate(
-            folder, episodes=episodes, options=environment_options(case, options), agent=agent, rivals=rivals
+            folder,
+            episodes=episodes,
+            options=environment_options(case, options),
+            agent=agent,
+            rivals=rivals,
+            env=env,
         )
     if as_json:
         print_json({"definition": definition, "scores": json_rows(scores)})

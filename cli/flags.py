@@ -29,7 +29,12 @@ Settings = Annotated[
 SeatFlag = Annotated[
     str | None, Parameter(help="The one seat that the agent plays, such as genco_2. By default, every seat.")
 ]
-Rivals = Annotated[str, Parameter(help="The kind of agent in the other seats, if there is a --seat.")]
+Rivals = Annotated[
+    str,
+    Parameter(
+        help="With --seat: the kind of agent in the other seats, or the path of a run to take them from."
+    ),
+]
 NumEnvs = Annotated[
     int, Parameter(help="The markets that a deep learner plays at once; they share its steps.")
 ]

@@ -39,6 +39,7 @@ def run(
     num_envs: NumEnvs = 20,
     record_every: int | None = None,
     score: bool = False,
+    score_every: int | None = None,
     episodes: Episodes = None,
     work: Work | None = None,
 ) -> None:
@@ -47,7 +48,7 @@ def run(
     Parameters
     ----------
     env
-        An environment, such as day_ahead_v0.
+        A task or environment from `gridbid list`, or your own as package.module:Class.
     agent
         A kind of agent from `gridbid list`, or your own as package.module:Class.
     seeds
@@ -66,6 +67,8 @@ def run(
         Steps that each record averages. By default, as few as give at most 1,000 records.
     score
         Score the trained agents against ground truth.
+    score_every
+        Also score them during training, after every so many steps.
     """
     from .early_checks import check_resumable, check_sizes
 
@@ -93,7 +96,8 @@ def run(
         max_cycles=max_cycles,
         num_envs=num_envs,
         record_every=record_every,
-        score=score or episodes is not None,
+        score=score or episodes is not None or score_every is not None,
+        score_every=score_every,
         episodes=episodes,
     )
     with progress_bars():

@@ -75,3 +75,8 @@ def thinned(series: Floats | Ints) -> Floats:
 def thousands(axis: Any) -> None:
     """Label an axis with plain numbers, as in 1,250,000, with no offset or exponent."""
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 10) + 0.0:,.10g}"))
+
+
+def unit_of(label: str) -> str:
+    """As in "($/day)", from the end of a reward's label."""
+    return label[label.rindex("(") :] if "(" in label else "(units of the reward)"

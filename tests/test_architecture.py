@@ -15,7 +15,7 @@ MAY_IMPORT = {
     "agents": set(),
     "tables": {"base"},
     "market": {"base", "tables"},
-    "envs": {"base", "tables", "market"},
+    "envs": {"base", "tables", "market", "agents"},
     "baselines": {"base", "envs", "agents"},
     "reports": {"base", "market"},
     "training": BELOW_TRAINING,

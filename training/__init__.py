@@ -4,7 +4,9 @@ from .comparing.benchmarks import Benchmark, Learner, benchmark
 from .comparing.sweeps import Sweep, read_sweep, sweep
 from .running.runs import Run, evaluate, load_run, run
 from .running.settings import RunSettings
+from .running.trained import TrainedPolicy
 from .running.workers import Compute
+from .scoring.given import score
 from .scoring.ground_truth import find_equilibrium, one_step_regret
 
 __all__ = [
@@ -14,6 +16,7 @@ __all__ = [
     "Run",
     "RunSettings",
     "Sweep",
+    "TrainedPolicy",
     "benchmark",
     "evaluate",
     "find_equilibrium",
@@ -21,5 +24,6 @@ __all__ = [
     "one_step_regret",
     "read_sweep",
     "run",
+    "score",
     "sweep",
 ]

@@ -5,14 +5,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import itemgetter
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 from gymnasium.spaces import Box, Discrete
 from numpy.typing import NDArray
 
 from ...base.arrays import Floats
-from ...base.validation import InputError, unknown
+from ...base.validation import InputError, record, unknown
 from ...market.year import Date
 from .chance import Chance
 from .states import mapped
@@ -30,7 +30,7 @@ State = TypeVar("State", bound=tuple[Any, ...])  # see `states.py`
 
 OPTIMAL = "optimal"  # the script that scores are set against
 
-_RUNS_AT_ONCE = 256  # bounds the memory of counterfactuals
+RUNS_AT_ONCE = 256  # bounds the memory of counterfactuals
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,11 @@ class Player:
     reward_scale: float  # about the most that one step can pay over `reward_base`
     reward_base: float = 0.0
     truthful_action: int = 0  # if actions are discrete
+
+
+@record
+class NoOptions:
+    """Those of a game that names none."""
 
 
 class Transition(NamedTuple):
@@ -105,9 +110,23 @@ class Game(ABC, Generic[State]):
     why_inexact: str | None = None
     # For tabular learners: observation index -> bin edges. With none, the game has one state.
     state_bins: Mapping[int, Sequence[float]] = {}
+    scale_rewards: bool = False  # whether the views pay `scaled` rewards; `step` never does
+    # How often scores draw the rivals' actions and a step's luck. None is a quick sample.
+    scoring_draws: int | None = None
 
     @abstractmethod
     def __init__(self, options: Any) -> None: ...
+
+    @classmethod
+    def made_with(cls, options: Mapping[str, Any]) -> Self:
+        """From the keywords of an environment: those of `Options`, and `scale_rewards`."""
+        own = dict(options)
+        scale_rewards = own.pop("scale_rewards", cls.scale_rewards)
+        if not isinstance(scale_rewards, bool | np.bool_):
+            raise InputError(f"scale_rewards should be true or false, got {scale_rewards!r:.60}")
+        game = cls(getattr(cls, "Options", NoOptions)(**own))
+        game.scale_rewards = bool(scale_rewards)
+        return game
 
     @abstractmethod
     def reset(self, chance: Chance) -> State: ...
@@ -128,6 +147,14 @@ class Game(ABC, Generic[State]):
         """Scripted players that need only an observation, by their names as agents and opponents."""
         names = (name for name in self.scripts if not (self.foresees and name == OPTIMAL))
         return {name: getattr(self, method_of(name)) for name in names}
+
+    def challengers(self) -> list[Policy]:
+        """Further policies that scores try in each seat, where no exact best response is known."""
+        return []
+
+    def for_scoring(self) -> "Game[State]":
+        """The game in which policies are scored, if that has days which training does not."""
+        return self
 
     def foresee(self, state: State, actions: Actions, chance: Chance, player: int) -> Actions:
         """The (steps, runs, ...) actions that earn `player` most, knowing the state and all luck to come.
@@ -174,8 +201,8 @@ class Game(ABC, Generic[State]):
             _, distinct, back = np.unique(rivals, True, True, axis=0)
         runs, choices = np.divmod(np.arange(len(distinct) * len(tried)), len(tried))
         rewards = np.empty(len(runs))
-        for start in range(0, len(runs), _RUNS_AT_ONCE):
-            part = slice(start, start + _RUNS_AT_ONCE)
+        for start in range(0, len(runs), RUNS_AT_ONCE):
+            part = slice(start, start + RUNS_AT_ONCE)
             rows = distinct[runs[part]]
             trial = actions[rows]
             trial[:, player] = tried[choices[part]]
@@ -183,6 +210,19 @@ class Game(ABC, Generic[State]):
             rewards[part] = self.step(copies, trial, luck).reward[:, player]
         table = rewards.reshape(len(distinct), len(tried))[back.ravel()]
         return np.broadcast_to(table, (chance.runs, len(candidates))).copy()
+
+    def scaled(self, reward: Floats, seat: int | slice = slice(None)) -> Floats:
+        """Rewards of a size that deep learners can use: those of all seats along the last axis, or of one."""
+        return (reward - self._reward_bases[seat]) / self.reward_units[seat]
+
+    @cached_property
+    def reward_units(self) -> Floats:
+        """What a scaled reward of 1 is worth to each seat."""
+        return np.array([player.reward_scale for player in self.players])
+
+    @cached_property
+    def _reward_bases(self) -> Floats:
+        return np.array([player.reward_base for player in self.players])
 
     @cached_property
     def observation_space(self) -> Box:

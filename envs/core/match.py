@@ -1,15 +1,16 @@
 """A simulation with agents in some or all of its seats. The caller plays the rest."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ...base.arrays import Flags
-from ...base.validation import InputError, check_known
-from .game import OPTIMAL, Actions, Game, Observations
+from ...base.arrays import Flags, Floats
+from ...base.validation import InputError
+from .game import Actions, Observations
+from .opponents import Foresight as Foresight
+from .opponents import Script, is_made_to_fit
+from .opponents import seat_opponents as seat_opponents
 from .simulation import Seed, Simulation, Step
 
 
@@ -18,7 +19,8 @@ class Match:
 
     Those whose `learning` is true also get `learn` after each step. Those whose `wants_payoffs` is true
     as well get `consider`, with the reward that each of their actions would have earned. Those whose
-    `foresees` is true follow `Simulation.optimal`.
+    `foresees` is true follow `Simulation.optimal`. Those with a `for_runs` are made anew by it, at the first
+    reset and at each one with a seed.
     """
 
     def __init__(self, simulation: Simulation, seated: Mapping[int, Any]) -> None:
@@ -26,11 +28,15 @@ class Match:
         self.open_seats = [seat for seat in range(len(simulation.game.players)) if seat not in seated]
         self.observation: Observations = np.zeros(0, np.float32)
         self.actions: Actions = np.zeros(0)
+        self._makers = {seat: each for seat, each in seated.items() if is_made_to_fit(each)}
 
     def reset(self, seed: Seed = None, options: Mapping[str, Any] | None = None) -> Observations:
         """To a caller with a seat, the agents are part of the environment, so a seed sets their luck too."""
         simulation = self.simulation
+        is_first = simulation.seeds is None
         self.observation = simulation.reset(seed, options)
+        for seat, maker in self._makers.items() if is_first or seed is not None else ():
+            self.seated[seat] = maker.for_runs(simulation.chance.seeds.tolist())
         if seed is not None and self.open_seats:
             for agent in self.seated.values():
                 if hasattr(agent, "reseed") and agent.runs == simulation.runs:
@@ -43,7 +49,7 @@ class Match:
 
     def part(self, chosen: Flags) -> "Match":
         """A new match, which carries on with the chosen runs."""
-        if not all(isinstance(agent, _Script | Foresight) for agent in self.seated.values()):
+        if not all(isinstance(agent, Script | Foresight) for agent in self.seated.values()):
             raise InputError(
                 "an agent among the opponents plays all runs in step, so reset_mask must choose all or none; "
                 'give opponents as scripts or functions, or use vectorization_mode="sync"'
@@ -67,18 +73,23 @@ class Match:
         learners = {seat: agent for seat, agent in self.seated.items() if getattr(agent, "learning", False)}
         for seat, agent in learners.items():
             if getattr(agent, "wants_payoffs", False):
-                agent.consider(self.simulation.payoffs(actions, seat))
+                agent.consider(self._paid(seat, self.simulation.payoffs(actions, seat)))
         before, step = self.observation, self.simulation.step(actions)
         for seat, agent in learners.items():
             agent.learn(
                 before[:, seat],
                 actions[:, seat],
-                step.reward[:, seat],
+                self._paid(seat, step.reward[:, seat]),
                 step.observation[:, seat],
                 step.terminated,
             )
         self.observation = step.observation
         return step
+
+    def _paid(self, seat: int, reward: Floats) -> Floats:
+        """In the units that the agent's `Seat` told it of."""
+        scaled = getattr(getattr(self.seated[seat], "seat", None), "scaled", False)
+        return self.simulation.game.scaled(reward, seat) if scaled else reward
 
 
 def action_of(agent: Any, seat: int, observation: Observations, simulation: Simulation | None) -> Any:
@@ -86,42 +97,3 @@ def action_of(agent: Any, seat: int, observation: Observations, simulation: Simu
     if simulation and getattr(agent, "foresees", False):
         return simulation.optimal(seat)[simulation.cycle]
     return agent.act(observation[:, seat])
-
-
-class Foresight:
-    """Takes a seat for the script "optimal" of a game that `foresees`."""
-
-    foresees = True
-
-
-@dataclass(frozen=True)
-class _Script:
-    act: Callable[[Observations], Any]
-
-
-def seat_opponents(game: Game[Any], own_seat: int, opponents: Any) -> dict[int, Any]:
-    """Agents for every other seat, from one opponent for all or a mapping by player; truthful by default.
-
-    An opponent is the name of one of the game's policies, a fixed action, a function from one observation
-    to one action, or an agent with a batched `act`.
-    """
-    others = [seat for seat in range(len(game.players)) if seat != own_seat]
-    if isinstance(opponents, Mapping):
-        given = {game.seat(who): opponent for who, opponent in opponents.items()}
-    else:
-        given = dict.fromkeys(others, opponents)
-    return {seat: _opponent(game, seat, given.get(seat)) for seat in others}
-
-
-def _opponent(game: Game[Any], seat: int, opponent: Any) -> Any:
-    if hasattr(opponent, "act"):
-        return opponent
-    if opponent is None or isinstance(opponent, str):
-        name, policies = opponent or "truthful", game.policies()
-        check_known("opponent", [name], [*policies, *[OPTIMAL] * game.foresees])
-        return _Script(partial(policies[name], seat)) if name in policies else Foresight()
-    return _Script(partial(_act_in_each_run, opponent))
-
-
-def _act_in_each_run(opponent: Any, observations: Observations) -> list[Any]:
-    return [opponent(observation) if callable(opponent) else opponent for observation in observations]

@@ -9,6 +9,7 @@ _ENTRY = re.compile(r"^    (\w+): (.*(?:\n {8}.*)*)", re.MULTILINE)
 _VIEW_ARGUMENTS = {
     "max_cycles": "Steps in an episode; by default the game's own.",
     "render_mode": '"ansi", "human" or "rgb_array".',
+    "scale_rewards": 'Pay small rewards, with the true ones in `info["reward"]`. Tasks do by default.',
 }
 
 

@@ -11,7 +11,8 @@ from pettingzoo.utils import OrderEnforcingWrapper
 
 from ...base.ids import gymnasium_id as gymnasium_id
 from ...base.ids import register_id
-from ...base.validation import check_known
+from ...base.imports import imported, is_import_path
+from ...base.validation import InputError, check_known
 from .game import Game
 from .options_help import options_help
 from .simulation import checked_count
@@ -33,6 +34,7 @@ class Factory(Protocol[P, View]):
         self,
         max_cycles: int | None = None,
         render_mode: str | None = None,
+        scale_rewards: bool = ...,
         *args: P.args,
         **options: P.kwargs,
     ) -> View: ...
@@ -45,15 +47,25 @@ class VectorFactory(Protocol[P]):
         max_cycles: int | None = None,
         render_mode: str | None = None,
         threads: int = 1,
+        scale_rewards: bool = ...,
         *args: P.args,
         **options: P.kwargs,
     ) -> BatchedMarket: ...
 
 
 def make_game(name: str, /, **options: Any) -> Game[Any]:
-    """The dynamics behind an environment, such as "day_ahead_v0", with these options."""
-    check_known("environment", [name], GAMES)
-    return _Factories(GAMES[name]).make(options)
+    """The dynamics behind an environment, such as "day_ahead_v0" or "package.module:Class", with options."""
+    return game_class(name).made_with(options)
+
+
+def game_class(name: str) -> type[Game[Any]]:
+    if not is_import_path(name):
+        check_known("environment", [name], GAMES)
+        return GAMES[name]
+    kind = imported("environment", name, Game, "gridbid.envs.Game")
+    if lacking := sorted(kind.__abstractmethods__):
+        raise InputError(f"environment {name} does not define {', '.join(lacking)}")
+    return kind
 
 
 @dataclass(frozen=True)
@@ -68,7 +80,7 @@ class _Factories:
         self, *, max_cycles: int | None = None, render_mode: str | None = None, **options: Any
     ) -> ParallelMarket:
         """A PettingZoo parallel environment."""
-        return ParallelMarket(self.make(options), max_cycles, render_mode)
+        return ParallelMarket(self.game.made_with(options), max_cycles, render_mode)
 
     def vector_env(
         self,
@@ -80,10 +92,7 @@ class _Factories:
         **options: Any,
     ) -> BatchedMarket:
         """`num_envs` runs with all their agents, as arrays. More `threads` change no result."""
-        return BatchedMarket(self.make(options), num_envs, max_cycles, render_mode, threads)
-
-    def make(self, options: dict[str, Any]) -> Game[Any]:
-        return self.game(self.game.Options(**options))
+        return BatchedMarket(self.game.made_with(options), num_envs, max_cycles, render_mode, threads)
 
     def explained(self, method: Any) -> Any:
         """One of the factories, with this game's options in its `help()`."""

@@ -1,6 +1,7 @@
-"""Tomorrow's net load, as the last part of an observation."""
+"""Tomorrow's net load, as the last part of an observation; and states by load for tabular learners."""
 
 import numpy as np
+from scipy.special import ndtri
 
 from ...base.arrays import Floats, Ints
 from ..core.game import Observations
@@ -23,6 +24,11 @@ def net_load_bins(calendar: Calendar, first: int) -> dict[int, list[float]]:
     hour = int(calendar.net_loads.mean(axis=0).argmax())
     edges = np.unique(np.quantile(_scaled(calendar.net_loads[:, hour], calendar), _EDGES))
     return {first + hour: edges.tolist()} if len(edges) > 1 else {}
+
+
+def load_bins(index: int, noise: float) -> dict[int, list[float]]:
+    """The quartiles of an observed forecast of peak load, which `load_noise` moves about 0."""
+    return {index: (noise * ndtri(_EDGES)).tolist()}
 
 
 def _scaled(net_load: Floats, calendar: Calendar) -> Floats:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...base.formatting import format_cell
 from ...envs import Game
-from ...reports.charts import BAND, COLOURS, Chart, drawing, plot_band, thousands
+from ...reports.charts import BAND, COLOURS, Chart, drawing, plot_band, thousands, unit_of
 from ...reports.page import Block, Heading, Table, settings_blocks, write_page
 from ..running.runs import Run
 
@@ -110,7 +110,7 @@ def write_benchmark_report(
 
 
 def _interval_chart(summary: pd.DataFrame, reward_label: str) -> Chart:
-    unit = reward_label[reward_label.rindex("(") :] if "(" in reward_label else "(units of the reward)"
+    unit = unit_of(reward_label)
     names = list(summary["learner"].unique())
     size = (9.5, 1.2 + 0.35 * len(names))
     with drawing("Interquartile means, with 95% intervals.", 1, 2, size=size, sharey=True) as chart:

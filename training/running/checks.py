@@ -25,12 +25,18 @@ class Checked(NamedTuple):
     inputs: Digests
 
 
-def check_run(settings: RunSettings, compute: Compute | None = None) -> Checked:
-    """The run's game, and what it was read from. Bad settings fail here."""
+def check_run(
+    settings: RunSettings, compute: Compute | None = None, made: dict[Any, Checked] | None = None
+) -> Checked:
+    """The run's game, and what it was read from. Bad settings fail here. Runs may share the games `made`."""
     if compute and compute.tensorboard:
         require_tensorboard()
     check_steps(settings.steps)
-    game, inputs = game_and_inputs(settings)
+    made = {} if made is None else made
+    if (key := settings.market_key) not in made:
+        made[key] = Checked(*game_and_inputs(settings))
+    game, inputs = made[key]
+    settings.scored_rounds  # noqa: B018 - raises if they do not fit the markets
     _check_memory(settings, game)
     try:
         seating = seat_agents(settings, game, seed_batches(settings)[0])

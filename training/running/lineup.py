@@ -1,27 +1,19 @@
 """Agents by name, and one for each seat of a game."""
 
 import dataclasses
-import importlib
-import os
-import re
-import sys
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from ...agents import Agent, FictitiousPlay, OriginalRothErev, QLearning, Random, RothErev, Scripted, Seat
+from ...agents import Agent, Scripted, Seat
+from ...agents.catalogue import AGENTS as AGENTS
+from ...agents.frozen import forgets_when_copied
 from ...agents.scripted import Foreseeing
+from ...base.imports import imported
+from ...base.imports import is_import_path as is_import_path
 from ...base.validation import InputError, check_known, explain
 from ...envs import Game
 from ...envs.core.game import OPTIMAL
-
-AGENTS: dict[str, type[Agent]] = {
-    "roth-erev": RothErev,
-    "roth-erev-original": OriginalRothErev,
-    "q-learning": QLearning,
-    "fictitious-play": FictitiousPlay,
-    "random": Random,
-}
 
 # The classes of `gridbid.baselines`, described here so that listing them does not load torch.
 DEEP_AGENTS = {
@@ -40,14 +32,14 @@ def needs_continuous(name: str) -> bool:
     return bool(getattr(agent_class(name), "continuous", None))
 
 
-def is_import_path(name: str) -> bool:
-    """Whether `name` is meant as `package.module:Class`, so that using it runs someone's code."""
-    return ":" in name
+def is_run_folder(name: str) -> bool:
+    """Whether `name` is meant as the folder of a run, whose policies are to play: it has a slash."""
+    return "/" in name or "\\" in name
 
 
 def agent_class(name: str) -> type[Agent] | None:
     """The class behind a name; None for any other name, which can only be a game's script."""
-    if is_import_path(name):
+    if is_import_path(name) and not is_run_folder(name):
         return _imported(name)
     if name in DEEP_AGENTS:
         try:
@@ -94,19 +86,7 @@ def setting_names(kind: type[Agent]) -> list[str]:
 
 
 def _imported(path: str) -> type[Agent]:
-    if not re.fullmatch(r"\w+(\.\w+)*:\w+", path):
-        raise InputError(f"agent {path!r} should be written as package.module:Class")
-    module_name, class_name = path.split(":")
-    sys.path.append(here := os.getcwd())  # an installed command does not look in the current folder
-    try:
-        module = importlib.import_module(module_name)
-    except ImportError as error:
-        raise InputError(f"agent {path}: {error}") from None
-    finally:
-        del sys.path[-1 - sys.path[::-1].index(here)]
-    kind = getattr(module, class_name, None)
-    if not (isinstance(kind, type) and issubclass(kind, Agent)):
-        raise InputError(f"agent {path}: {module_name} has no subclass of gridbid.agents.Agent by that name")
-    if kind.learn is not Agent.learn and not kind.learned and kind.state_dict is Agent.state_dict:
+    kind = imported("agent", path, Agent, "gridbid.agents.Agent")
+    if forgets_when_copied(kind):
         raise InputError(f"agent {path}: name its arrays in `learned`, or checkpoints and scores lose them")
     return kind

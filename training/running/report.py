@@ -1,5 +1,6 @@
 """The report of one run."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from textwrap import fill
 from typing import Any
@@ -11,7 +12,7 @@ from matplotlib.lines import Line2D
 from ...base.formatting import format_cell
 from ...envs import Game
 from ...market.imbalance import TRACE
-from ...reports.charts import BAND, Chart, drawing, plot_band, thinned, thousands
+from ...reports.charts import BAND, Chart, drawing, plot_band, thinned, thousands, unit_of
 from ...reports.page import Block, Heading, Table, settings_blocks, write_page
 from ..storing.results import Curves, score_summary
 from .references import EQUILIBRIUM, OPTIMAL, TRUTHFUL, References, references
@@ -28,8 +29,7 @@ def write_run_report(
     settings: RunSettings,
     game: Game[Any],
     curves: Curves,
-    summary: pd.DataFrame,
-    scores: pd.DataFrame | None,
+    tables: Mapping[str, pd.DataFrame],
     toured: Toured | None,
 ) -> None:
     earnings = np.abs(curves.columns["reward"][-curves.final :].mean(axis=(0, 1)))
@@ -47,6 +47,7 @@ def write_run_report(
         f"{settings.seeds:,} seeds of {settings.steps:,} {game.step_name}s. {_seating(settings)} {BAND}",
         _about(marks),
         *(f"Warning: {warning}." for warning in imbalance_warnings(game, curves)),
+        *(_progress_blocks(game, tables["progress"]) if "progress" in tables else []),
         Heading("Players"),
         *(_player_chart(game, curves, marks, key, label, shown) for key, label in by_player.items()),
         Heading("Market"),
@@ -54,9 +55,9 @@ def write_run_report(
         *([f"Zero throughout: {'; '.join(labels[key] for key in zero)}."] if zero else []),
         *_tour_blocks(game, settings.first_seed, toured),
         Heading("Summary"),
-        Table("Means over the last tenth of training.", summary),
+        Table("Means over the last tenth of training.", tables["summary"]),
     ]
-    if scores is not None:
+    if (scores := tables.get("scores")) is not None:
         definition = scorer_of(settings, game).definition
         blocks += [Heading("Scores"), definition, Table("Means over seeds.", score_summary(scores))]
     write_page(path, f"{settings.agent} on {settings.env}", [*blocks, *settings_blocks(settings, "run.json")])
@@ -72,6 +73,24 @@ def imbalance_warnings(game: Game[Any], curves: Curves) -> list[str]:
             each = "an hour" if game.step_name == "hour" else f"a {game.step_name}"
             found.append(f"{event}, {amount} MWh {each} on average" + (f": {cause}" if cause else ""))
     return found
+
+
+def _progress_blocks(game: Game[Any], progress: pd.DataFrame) -> list[Block]:
+    labels = {"nashconv": f"NashConv {unit_of(game.reward_label)}", "score": "Score"}
+    with drawing("Scores during training, with learning frozen.", 1, 2) as chart:
+        for axes, (key, label) in zip(chart.axes, labels.items(), strict=True):
+            by_seed = progress.pivot(index="step", columns="seed", values=key)
+            plot_band(axes, by_seed.index.to_numpy(), by_seed.to_numpy())
+            axes.axhline(key == "score", color="black", linestyle=":", linewidth=1.3)
+            axes.set(xlabel=game.step_name.capitalize(), ylabel=label, xlim=(0, None))
+            axes.locator_params(axis="x", nbins=5)
+            thousands(axes.xaxis)
+    return [
+        Heading("Progress"),
+        "NashConv is what the learners could still gain, each by changing its own policy alone. A score of 0 "
+        "is random play, and 1 is no regret.",
+        chart,
+    ]
 
 
 def _tour_blocks(game: Game[Any], seed: int, toured: Toured | None) -> list[Block]:

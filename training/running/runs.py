@@ -12,24 +12,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...base.errors import located
-from ...base.inputs import Digests, changed
+from ...base.inputs import Digests
 from ...base.progress import track
-from ...base.validation import InputError, listed
+from ...base.validation import InputError, check_known
 from ...envs import Game
 from ...envs.core.footprint import check_batch
-from ..storing.checkpoints import unpack
-from ..storing.manifests import Out, open_folder, read_manifest, working_in
+from ..storing.manifests import Out, open_folder, working_in
 from ..storing.results import Curves, market_table, player_table, summary_table
 from ..storing.run_folder import REPORT, RunFolder, store_of, write_tables
 from .checks import check_run, warn_if_untrained
 from .inputs import game_and_inputs
-from .jobs import Job, Outcome, score_seeds, seed_batches
-from .lineup import is_import_path
+from .jobs import Job, Outcome, new_token, score_seeds, seed_batches
 from .report import imbalance_warnings, write_run_report
-from .seating import seat_agents
 from .settings import RunSettings, scorer_of
-from .snapshots import load_agents
+from .trained import (
+    TrainedPolicy,
+    check_named_again,
+    restored,
+    stored_policies,
+    stored_settings,
+    warn_if_edited,
+)
 from .workers import Compute, finish
 
 
@@ -46,6 +49,34 @@ class Run(RunFolder):
             raise InputError(f"{self.folder} was not scored; use evaluate")
         return self._table("scores")
 
+    @property
+    def progress(self) -> pd.DataFrame:
+        """One row for each seed and each scoring during training."""
+        if not self.settings.score_every:
+            raise InputError(f"{self.folder} was not scored during training; that takes score_every")
+        return self._table("progress")
+
+    def policy(self, seat: str | int, seed: int | None = None, **code: str) -> TrainedPolicy:
+        """What one seat has learned on one seed, by default the first.
+
+        `code` must repeat any `package.module:Class` of the run, as `env`, `agent` or `rivals`.
+        """
+        game, policies = self._policies(seed, code)
+        return policies[game.seat(seat)]
+
+    def policies(self, seed: int | None = None, **code: str) -> dict[str, TrainedPolicy]:
+        """The `policy` of every seat, by its name."""
+        game, policies = self._policies(seed, code)
+        return {player.name: policy for player, policy in zip(game.players, policies, strict=True)}
+
+    def model(self, seat: str | int, seed: int | None = None, **code: str) -> Any:
+        """The Stable-Baselines3 model of a `policy`. A shared one observes a one-hot seat too."""
+        return self.policy(seat, seed, **code).model
+
+    def _policies(self, seed: int | None, code: Mapping[str, str]) -> tuple[Game[Any], list[TrainedPolicy]]:
+        check_known("argument", code, ["env", "agent", "rivals"])
+        return stored_policies(self.folder, seed, "{}=", **code)
+
 
 def run(
     settings: RunSettings, out: Out = None, *, resume: bool = False, compute: Compute | None = None
@@ -60,9 +91,7 @@ def run(
 
 def load_run(folder: str | os.PathLike[str]) -> Run:
     """Open a run folder. Nothing that it names is imported."""
-    fields = read_manifest(Path(folder), "run")["settings"]
-    with located(Path(folder, "run.json")):
-        return Run(Path(folder), RunSettings(**fields))
+    return Run(Path(folder), stored_settings(folder))
 
 
 def evaluate(
@@ -72,44 +101,28 @@ def evaluate(
     options: Mapping[str, Any] | None = None,
     agent: str | None = None,
     rivals: str | None = None,
+    env: str | None = None,
 ) -> tuple[pd.DataFrame, str]:
     """Score the latest checkpoints of a run; returns the scores and their definition.
 
-    `options` change the market. `agent` and `rivals` must repeat any `package.module:Class` of the run.
+    `options` change the market. `env`, `agent` and `rivals` must repeat the run's `package.module:Class`.
     """
     loaded = load_run(folder)
     saved = loaded.settings
-    for flag, given, name in (("agent", agent, saved.agent), ("rivals", rivals, saved.rivals)):
-        if given not in (None, name):
-            raise InputError(f"--{flag} is {given}, but {folder} was trained with {name!r}")
-        if given is None and is_import_path(name):
-            raise InputError(
-                f"{folder} was trained with the code {name!r}; to import it, name it with --{flag}"
-            )
+    check_named_again(folder, saved, "--{}", env=env, agent=agent, rivals=rivals)
     settings = dataclasses.replace(
         saved,
         options={**saved.options, **(options or {})},
         episodes=saved.episodes if episodes is None else episodes,
     )
     (game, inputs), tables = game_and_inputs(settings), []
-    if edited := changed(read_manifest(loaded.folder, "run")["inputs"], inputs, may_move=not options):
-        warnings.warn(
-            f"{listed(edited)} changed after the run in {folder} began, so these scores are for a market "
-            "that it was not trained in",
-            stacklevel=2,
-        )
+    consequence = "these scores are for a market that it was not trained in"
+    edited = warn_if_edited(folder, inputs, consequence, may_move=not options)
     scorer = scorer_of(settings, game)
     check_batch(game, scorer.episodes, name="episodes")
     for seeds in seed_batches(saved):
-        store, identity = store_of(Path(folder), seeds), Job(saved, game, seeds).identity
-        if options or edited:
-            del identity["game"]
-        with located(store.checkpoint):
-            if (checkpoint := store.read()) is None:
-                raise InputError("there is no such checkpoint; repeat the run's command with --resume")
-            arrays, seating = unpack(checkpoint, identity), seat_agents(settings, game, seeds)
-            load_agents(seating, arrays)
-        tables.append(score_seeds(scorer, seating, seeds))
+        seating = restored(folder, saved, settings, game, seeds, same_game=not (options or edited))
+        tables.append(score_seeds(scorer, seating, seeds, settings.scored_seats(game)))
     warn_if_untrained(saved, seating)
     if not loaded.finished:
         warnings.warn(f"{folder} is not finished, so these score its latest checkpoints", stacklevel=2)
@@ -128,7 +141,7 @@ def start_run(settings: RunSettings, out: Out, resume: bool, inputs: Digests | N
 
 
 def _name(settings: RunSettings) -> str:
-    return f"{settings.env}-{settings.agent.rpartition(':')[2]}"
+    return "-".join(name.rpartition(":")[2] for name in (settings.env, settings.agent))
 
 
 def _facts(settings: RunSettings) -> dict[str, Any]:
@@ -138,10 +151,11 @@ def _facts(settings: RunSettings) -> dict[str, Any]:
 def complete(runs: Sequence[tuple[Run, Game[Any]]], compute: Compute | None) -> None:
     """Do what is left of these runs, and write each one's results as soon as its last job ends."""
     compute = compute or Compute()
-    jobs, owners = [], []
+    jobs, owners, tokens = [], [], defaultdict[int, str](new_token)
     for owner, (each, game) in enumerate(runs):
         for seeds in () if each.finished else seed_batches(each.settings):
-            jobs.append(Job(each.settings, game, seeds, store_of(each.folder, seeds, compute.tensorboard)))
+            store = store_of(each.folder, seeds, compute.tensorboard)
+            jobs.append(Job(each.settings, game, seeds, store, tokens[id(game)]))
             owners.append(owner)
     done: dict[int, dict[int, Outcome]] = defaultdict(dict)
     with closing(finish(jobs, compute)) as finished:
@@ -170,9 +184,9 @@ def _write_results(folder: Path, settings: RunSettings, game: Game[Any], outcome
     }
     if settings.score:
         tables["scores"] = pd.concat([each.scores for each in outcomes], ignore_index=True)
+    if settings.score_every:
+        tables["progress"] = pd.concat([each.progress for each in outcomes], ignore_index=True)
     write_tables(folder, tables)
-    write_run_report(
-        folder / REPORT, settings, game, curves, tables["summary"], tables.get("scores"), first.toured
-    )
+    write_run_report(folder / REPORT, settings, game, curves, tables, first.toured)
     for warning in imbalance_warnings(game, curves):
         warnings.warn(warning, stacklevel=2)

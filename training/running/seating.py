@@ -6,19 +6,22 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from gymnasium.spaces import Box, Discrete
+from gymnasium.spaces import Box
 
-from ...agents import Agent, OriginalRothErev, QLearning, RothErev, Seat
-from ...base.validation import InputError
+from ...agents import Agent, Seat
+from ...agents.catalogue import TABULAR
+from ...agents.frozen import frozen_copy, pools_runs
+from ...base.errors import located
+from ...base.validation import InputError, check_known
 from ...envs import Game
 from ...envs.core.game import Actions, Observations
 from ...envs.core.match import Match
+from ...envs.core.opponents import OnGrid, actor_of
 from ...envs.core.simulation import Simulation, Step
-from ..scoring.ground_truth import action_grid
 from ..scoring.policies import JointPolicy, Seated
 from ..scoring.scorer import TRAINING, derived_seeds
-from .lineup import agent_class, make_agent, make_learner, setting_names
-from .settings import RunSettings, pools_runs
+from .lineup import agent_class, is_run_folder, make_agent, make_learner, setting_names
+from .settings import RunSettings
 
 
 class Seating(Match):
@@ -31,13 +34,20 @@ class Seating(Match):
         self, simulation: Simulation, agents: dict[str, Agent], grids: Mapping[str, Actions]
     ) -> None:
         self.agents, self._grids = agents, grids
-        super().__init__(simulation, self._seated(agents))
+        super().__init__(simulation, self._seated())
+
+    def runs_of(self, seeds: int) -> list[list[int]]:
+        """The runs of each of this many seeds."""
+        return np.arange(self.simulation.runs).reshape(seeds, -1).tolist()
 
     def frozen(self, runs: Sequence[int], seeds: Sequence[int]) -> JointPolicy:
-        """The policy that these runs have learned, for new runs with these seeds. See `not_learning`."""
-        distinct = {seed: runs[k % len(runs)] for k, seed in enumerate(dict.fromkeys(seeds))}
-        rows = [distinct[seed] for seed in seeds]
-        return self._joint({name: _copy_of(agent, rows, seeds) for name, agent in self.agents.items()})
+        """The policy that these runs have learned, for new runs with these seeds."""
+        return Seated([self.actor(seat, runs, seeds) for seat in range(len(self.simulation.game.players))])
+
+    def actor(self, seat: int, runs: Sequence[int], seeds: Sequence[int]) -> Any:
+        """One seat's part of `frozen`."""
+        name = self.simulation.game.players[seat].name
+        return self._on_its_grid(name, _copy_of(self.agents[name], runs, seeds))
 
     @contextmanager
     def not_learning(self) -> Iterator[None]:
@@ -49,14 +59,11 @@ class Seating(Match):
             for agent in self.agents.values():
                 agent.learning = True
 
-    def _seated(self, agents: dict[str, Agent]) -> dict[int, Any]:
-        return {
-            seat: _OnGrid(agent, self._grids[name]) if name in self._grids else agent
-            for seat, (name, agent) in enumerate(agents.items())
-        }
+    def _seated(self) -> dict[int, Any]:
+        return {seat: self._on_its_grid(*each) for seat, each in enumerate(self.agents.items())}
 
-    def _joint(self, agents: dict[str, Agent]) -> JointPolicy:
-        return Seated(list(self._seated(agents).values()))
+    def _on_its_grid(self, name: str, agent: Agent) -> Any:
+        return OnGrid(agent, self._grids[name]) if name in self._grids else agent
 
 
 class SharedSeating(Seating):
@@ -73,15 +80,13 @@ class SharedSeating(Seating):
         agent.learn(before, actions, reward, _with_seats(step.observation), step.terminated)
         return step
 
-    def _seated(self, agents: dict[str, Agent]) -> dict[int, Any]:
+    def actor(self, seat: int, runs: Sequence[int], seeds: Sequence[int]) -> Any:
+        players, agent = self.simulation.game.players, _copy_of(self.agents["shared"], runs, seeds)
+        agent.seat = dataclasses.replace(agent.seat, name=players[seat].name)  # so that seats draw apart
+        return _InSeat(agent, np.eye(len(players), dtype=np.float32)[seat])
+
+    def _seated(self) -> dict[int, Any]:
         return {}
-
-    def _joint(self, agents: dict[str, Agent]) -> JointPolicy:
-        def act(observation: Observations) -> Actions:
-            actions = agents["shared"].act(_with_seats(observation))
-            return actions.reshape(*observation.shape[:2], *actions.shape[1:])
-
-        return act
 
 
 def seat_agents(settings: RunSettings, game: Game[Any], seeds: Sequence[int]) -> Seating:
@@ -97,15 +102,17 @@ def seat_agents(settings: RunSettings, game: Game[Any], seeds: Sequence[int]) ->
 
 def _seat_each(settings: RunSettings, simulation: Simulation, seeds: Sequence[int]) -> Seating:
     game, agents, grids = simulation.game, {}, {}
+    borrowed = _borrowed(settings, game, seeds)
     for seat, player in enumerate(game.players):
         is_rival = settings.seat is not None and seat != game.seat(settings.seat)
         name = settings.rivals if is_rival else settings.agent
         chosen = _with_budget(
             name, settings.rival_settings if is_rival else settings.agent_settings, settings.steps
         )
-        if is_rival and not game.discrete and agent_class(name) in (RothErev, OriginalRothErev, QLearning):
-            grid = grids[player.name] = action_grid(game, seat)
-            place = dataclasses.replace(Seat.in_game(game, seat), action_space=Discrete(len(grid)))
+        if seat in borrowed:
+            agents[player.name] = borrowed[seat]
+        elif is_rival and not game.discrete and agent_class(name) in TABULAR:
+            place, grids[player.name] = OnGrid.place(game, seat)
             agents[player.name] = make_learner(name, place, seeds, chosen)
         else:
             agents[player.name] = make_agent(name, game, seat, seeds, chosen)
@@ -137,33 +144,35 @@ def _with_seats(observation: Observations) -> Observations:
     return np.hstack([observation.reshape(-1, size), np.tile(np.eye(players, dtype=np.float32), (runs, 1))])
 
 
-def _copy_of(agent: Agent, rows: Sequence[int], seeds: Sequence[int]) -> Agent:
-    """A frozen agent whose runs have learned what `rows` of this one have."""
-    if pools_runs(agent):
-        return agent
-    copy = dataclasses.replace(agent, seeds=tuple(seeds))
-    state = {
-        name: values[list(rows)] if values.ndim else values for name, values in agent.state_dict().items()
-    }
+def _copy_of(agent: Agent, runs: Sequence[int], seeds: Sequence[int]) -> Agent:
     try:
-        copy.load_state_dict(state)
+        return frozen_copy(agent, seeds, runs)
     except ValueError as error:
-        raise InputError(
-            f"the arrays of {type(agent).__name__} must lead with the run axis: {error}"
-        ) from None
-    copy.learning = False
-    return copy
+        raise InputError(str(error)) from None
+
+
+def _borrowed(settings: RunSettings, game: Game[Any], seeds: Sequence[int]) -> dict[int, Agent]:
+    """By seat, the rivals that come from another run's folder."""
+    if settings.seat is None or not is_run_folder(settings.rivals):
+        return {}
+    from .trained import Borrowed, stored_policies  # which seats that run's own agents with this module
+
+    check_known("setting of rivals from a run", settings.rival_settings, ["seed"])
+    source, policies = stored_policies(settings.rivals, settings.rival_settings.get("seed"))
+    rivals: dict[int, Agent] = {}
+    with located(settings.rivals):
+        for seat in set(range(len(game.players))) - {game.seat(settings.seat)}:
+            policy = actor_of(game, seat, policies[source.seat(game.players[seat].name)])
+            rivals[seat] = Borrowed(Seat.in_game(game, seat), tuple(seeds), policy=policy)
+    return rivals
 
 
 @dataclasses.dataclass
-class _OnGrid:
+class _InSeat:
+    """A shared policy in one of its seats."""
+
     agent: Agent
-    grid: Actions
-    learning = True
+    one_hot: Observations
 
     def act(self, observation: Observations) -> Actions:
-        self._chosen = self.agent.act(observation)
-        return self.grid[self._chosen]
-
-    def learn(self, observation: Observations, action: Actions, *outcome: Any) -> None:
-        self.agent.learn(observation, self._chosen, *outcome)
+        return self.agent.act(np.hstack([observation, np.tile(self.one_hot, (len(observation), 1))]))

@@ -4,13 +4,14 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from ...agents.frozen import pools_runs as pools_runs
 from ...base.validation import InputError, record
 from ...envs import Game, make_game
 from ...envs.core.simulation import MOST_RUNS
 from ..scoring import Scorer
-from .lineup import agent_class, needs_continuous
+from .lineup import agent_class, is_run_folder, needs_continuous
 
-_USUAL_RECORDS = 1000
+_USUAL_RECORDS, _MOST_SCORINGS = 1000, 1000
 
 
 def _whole(least: int, most: int) -> Any:
@@ -37,12 +38,19 @@ class RunSettings:
     record_every: Annotated[int, _whole(1, 10**12)] | None = None
     score: bool = False
     episodes: Annotated[int, _whole(1, 10_000)] | None = None
+    score_every: Annotated[int, _whole(1, 10**12)] | None = None
 
     def __post_init__(self) -> None:
         if self.seat is None and (self.rivals != "roth-erev" or self.rival_settings):
             raise InputError("rivals need a seat: say which one the agent takes, as in genco_2")
         if self.seat is not None and self.shared:
             raise InputError("a shared policy plays every seat, so it cannot be given one seat")
+        if is_run_folder(self.agent):
+            raise InputError(
+                f"agent {self.agent!r} is a path, and only rivals can be taken from a run folder"
+            )
+        if self.score_every and (count := -(-self.steps // self.score_every)) > _MOST_SCORINGS:
+            raise InputError(f"score_every makes {count:,} scorings, and the limit is {_MOST_SCORINGS:,}")
 
     @property
     def seed_list(self) -> range:
@@ -64,6 +72,23 @@ class RunSettings:
             return -(-self.rounds // _USUAL_RECORDS)
         return self._in_rounds("record_every", self.record_every)
 
+    @property
+    def scored_rounds(self) -> list[int]:
+        """Those after which progress is scored. The last is among them."""
+        if self.score_every is None:
+            return []
+        every = self._in_rounds("score_every", self.score_every)
+        return [*range(every, self.rounds, every), self.rounds]
+
+    @property
+    def market_key(self) -> tuple[Any, ...]:
+        """Equal for runs that were given the very same options, and so can share a game and its inputs."""
+        options = tuple((key, id(value)) for key, value in self.options.items())
+        return self.env, options, needs_continuous(self.agent), self.rivals
+
+    def scored_seats(self, game: Game[Any]) -> list[int] | None:
+        return None if self.seat is None else [game.seat(self.seat)]
+
     def make_game(self) -> Game[Any]:
         """An agent that needs continuous actions gets them, unless the options say otherwise."""
         needed = {"continuous": True} if needs_continuous(self.agent) else {}
@@ -80,8 +105,3 @@ class RunSettings:
 
 def scorer_of(settings: RunSettings, game: Game[Any]) -> Scorer:
     return Scorer(game, settings.max_cycles, settings.episodes)
-
-
-def pools_runs(agent: object) -> bool:
-    """Whether an agent, or its class, is one learner for all of its runs rather than one for each."""
-    return bool(getattr(agent, "pools_runs", False))

@@ -1,5 +1,6 @@
 """Exact best responses, and the pure Nash equilibrium that they lead to."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -24,12 +25,14 @@ def one_step_regret(simulation: Simulation, actions: Any) -> Floats:
 
     The sum over players is the NashConv. Nothing changes.
     """
+    return regret_of(simulation, actions, range(len(simulation.game.players)))
+
+
+def regret_of(simulation: Simulation, actions: Any, seats: Sequence[int]) -> Floats:
+    """`one_step_regret` for these seats alone."""
     game, checked = simulation.game, simulation.check(actions, simulation.runs)
-    earned = game.step(simulation.state, checked, simulation.chance).reward
-    best = [
-        simulation.payoffs(checked, seat, action_grid(game, seat)).max(axis=1)
-        for seat in range(len(game.players))
-    ]
+    earned = game.step(simulation.state, checked, simulation.chance).reward[:, seats]
+    best = [simulation.payoffs(checked, seat, action_grid(game, seat)).max(axis=1) for seat in seats]
     return np.maximum(np.stack(best, axis=1) - earned, 0)
 
 

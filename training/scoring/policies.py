@@ -7,12 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from ...agents import Random, Seat
+from ...base.validation import InputError
 from ...envs import Game, Simulation
 from ...envs.core.game import OPTIMAL, Actions, Observations
-from ...envs.core.match import Foresight, action_of
+from ...envs.core.match import action_of
+from ...envs.core.opponents import Foresight
 from .ground_truth import scripted
 
 JointPolicy = Callable[[Observations], Actions]  # (runs, players, n) observations -> everyone's actions
+PolicyMaker = Callable[[Sequence[int]], JointPolicy]  # the seeds of the runs that the policy is to play
 
 
 @dataclass(frozen=True)
@@ -33,3 +37,16 @@ def actions_of(policy: JointPolicy, observation: Observations, simulation: Simul
 def optimal_play(game: Game[Any]) -> JointPolicy:
     """Everyone follows the script "optimal"."""
     return Seated([Foresight()] * len(game.players)) if game.foresees else partial(scripted, game, OPTIMAL)
+
+
+def at_random(
+    game: Game[Any], seats: Sequence[int], others: PolicyMaker, seeds: Sequence[int]
+) -> JointPolicy:
+    """These seats play at random, and the rest as in the policy that `others` makes."""
+    randoms = {seat: Random(Seat.in_game(game, seat), tuple(seeds)) for seat in seats}
+    if len(randoms) == len(game.players):
+        return Seated([randoms[seat] for seat in range(len(randoms))])
+    rest = others(seeds)
+    if not isinstance(rest, Seated):
+        raise InputError("to score only some seats, give a policy for each seat, not one for all")
+    return Seated([randoms.get(seat, agent) for seat, agent in enumerate(rest.agents)])

@@ -1,7 +1,8 @@
 """Frozen policies scored against ground truth, on luck that they have not met in training."""
 
+import copy
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -12,29 +13,38 @@ from ...base.arrays import Floats
 from ...envs import Game
 from ...envs.core.game import Actions, Observations
 from ...envs.core.simulation import Simulation
-from .ground_truth import action_grid, find_equilibrium, one_step_regret, scripted
+from .before_luck import draws_of, expected_gain
+from .ground_truth import action_grid, find_equilibrium, regret_of, scripted
 from .policies import JointPolicy as JointPolicy
-from .policies import actions_of
-
-PolicyMaker = Callable[[Sequence[int]], JointPolicy]  # the seeds of the runs that the policy is to play
+from .policies import PolicyMaker as PolicyMaker
+from .policies import actions_of, at_random
 
 TRAINING, SCORING = 0, 1
 
 _USUAL_STEPS = 1000  # for each seed, over all its episodes
 _REPEATED_LENGTH, _REGRET_SAMPLES = 100, 5
+_QUICK_DRAWS = 32
 _NEGLIGIBLE_WEIGHT = 1e-3
 _HELD_ACTIONS = 7
 _NO_PROFIT = 1e-9
 
 
-class _Means(NamedTuple):
+class Means(NamedTuple):
     """Weighted means over the steps of each run."""
 
     profit: Floats
     markup: Floats
     welfare: Floats
-    regret: Floats
     actions: list[Actions]  # of each step, if the game foresees
+    sampled: list[tuple[Simulation, Actions]]  # before each step whose regret is taken, and what was played
+
+
+class Brief(NamedTuple):
+    """Totals over the scored seats."""
+
+    profit: float
+    expected_regret: float
+    score: float
 
 
 def share_of(profit: Any, best: Any) -> Floats:
@@ -50,6 +60,7 @@ class Scorer:
     """Scores play in one game. `definition` says in words what regret means there."""
 
     def __init__(self, game: Game[Any], max_cycles: int | None = None, episodes: int | None = None) -> None:
+        game = game.for_scoring()
         self.game, self.length = game, max_cycles or game.horizon
         self._discount = 1.0 if game.foresees else game.discount  # a plan is the best for the plain sum
         if game.terminates:
@@ -63,6 +74,7 @@ class Scorer:
         self._weights = weights / weights.sum()
         self._has_optimum = "optimal" in game.policies()
         self._by_step = not (self._has_optimum or self._discount)
+        self._of_random: dict[int, float] = {}  # by seed, with every seat at random
 
     @property
     def definition(self) -> str:
@@ -78,40 +90,46 @@ class Scorer:
             among = "all its actions" if game.discrete else f"a grid of {len(action_grid(game, 0))} actions"
             regret = (
                 f"what a seat would gain in one {game.step_name} from the best of {among}, knowing its "
-                f"rivals' actions and that {game.step_name}'s luck"
+                f"rivals' actions and that {game.step_name}'s luck. Expected regret is that gain before "
+                "either is known"
             )
         else:
+            rules = f", of {len(further)} further rules" if (further := game.challengers()) else ""
             regret = (
-                f"what a seat would gain from the best of the scripts and of up to {_HELD_ACTIONS} actions "
-                "held for a whole episode, while its rivals react; it is a lower bound on true regret"
+                f"what a seat would gain from the best of the scripts{rules} and of up to {_HELD_ACTIONS} "
+                "actions held for a whole episode, while its rivals react; it is a lower bound on true regret"
             )
         weighted = f", discounted by {self._discount:.4g} a step" if 0 < self._discount < 1 else ""
         return (
             f"Scores are means per {game.step_name}{weighted}, over {self.episodes:,} fresh episodes of "
-            f"{self.length:,} {game.step_name}s with learning frozen. Regret is {regret}."
+            f"{self.length:,} {game.step_name}s with learning frozen. Regret is {regret}. The score "
+            "is 1 less the scored seats' expected regret as a share of that of random play."
         )
 
-    def score(self, make_policy: PolicyMaker, seed: int) -> pd.DataFrame:
+    def score(self, make_policy: PolicyMaker, seed: int, seats: Sequence[int] | None = None) -> pd.DataFrame:
         """One row for each player. `nashconv` and the welfare belong to the market, so its rows share them.
 
+        Only the scored `seats`, by default all, have an `expected_regret`, and they share one `score`.
         A game that `foresees` has two more columns: the `share` of foresight, and whether that is `exact`.
         """
-        seeds = derived_seeds(seed, SCORING, self.episodes)
-        played = self._play(make_policy(seeds), seeds, with_regret=self._by_step)
-        truthful = self._play(partial(scripted, self.game, "truthful"), seeds)
-        profit, players = played.profit.mean(axis=0), range(len(self.game.players))
-        nash = np.nan if self._nash is None else self._play(self._nash, seeds).profit.mean(axis=0)
-        further: dict[str, Any] = {}
-        if self.game.foresees:
-            best, exact = self._foreseen(played, seeds), self.game.why_inexact is None
-            best = best if exact else np.maximum(best, profit)
-            regret, nash = best - profit, best if len(players) == 1 else np.nan
-            further = {"share": share_of(profit, best), "exact": exact}
-        elif self._by_step:
-            regret = played.regret.mean(axis=0)
+        seeds, players = derived_seeds(seed, SCORING, self.episodes), range(len(self.game.players))
+        seats = list(players if seats is None else seats)
+        played = self.play(make_policy(seeds), seeds)
+        truthful = self.play(partial(scripted, self.game, "truthful"), seeds)
+        profit, further = played.profit.mean(axis=0), dict[str, Any]()
+        nash = np.nan if self._nash is None else self.play(self._nash, seeds).profit.mean(axis=0)
+        expected, score = np.full((2, len(players)), np.nan)
+        if self._by_step:
+            hindsight = [regret_of(*step, players).mean(axis=0) for step in played.sampled]
+            regret = np.mean(hindsight, axis=0)
+            expected[seats] = self._before_luck(make_policy(seeds), played, seats, hindsight)
         else:
-            regret = np.array([self._best_alternative(make_policy, seeds, seat) for seat in players]) - profit
-            regret = regret if self._has_optimum else np.maximum(regret, 0)
+            regret = self._over_episodes(make_policy, seeds, played, players)
+            expected[seats] = regret[seats]
+        score[seats] = self._score(expected[seats].sum(), make_policy, seed, seats)
+        if self.game.foresees:
+            nash = profit + regret if len(players) == 1 else np.nan
+            further = {"share": share_of(profit, profit + regret), "exact": self.game.why_inexact is None}
         return pd.DataFrame(
             {
                 "seed": seed,
@@ -125,8 +143,63 @@ class Scorer:
                 "welfare": played.welfare.mean(),
                 "welfare_loss": truthful.welfare.mean() - played.welfare.mean(),
                 **further,
+                "expected_regret": expected,
+                "score": score,
             }
         )
+
+    def brief(self, make_policy: PolicyMaker, seed: int, seats: Sequence[int] | None = None) -> Brief:
+        """The part of `score` that shows progress, at a part of its cost."""
+        seats = list(range(len(self.game.players)) if seats is None else seats)
+        profit, regret = self._totals(make_policy, seed, seats)
+        return Brief(profit, regret, self._score(regret, make_policy, seed, seats))
+
+    def _totals(self, make_policy: PolicyMaker, seed: int, seats: list[int]) -> tuple[float, float]:
+        """Of profit and of expected regret."""
+        seeds = derived_seeds(seed, SCORING, self.episodes)
+        played = self.play(make_policy(seeds), seeds)
+        if self._by_step:
+            regret = self._before_luck(make_policy(seeds), played, seats)
+        else:
+            regret = self._over_episodes(make_policy, seeds, played, seats)
+        return float(played.profit[:, seats].mean(axis=0).sum()), float(regret.sum())
+
+    def _score(self, regret: float, make_policy: PolicyMaker, seed: int, seats: list[int]) -> float:
+        """Random play meets the same episodes. Where it has no regret either, there is no score."""
+        random = partial(at_random, self.game, seats, make_policy)
+        if len(seats) < len(self.game.players):
+            return float(1 - share_of(regret, self._totals(random, seed, seats)[1]))
+        seed = 0 if self.game.repeats else seed  # there, all episodes are alike
+        if seed not in self._of_random:
+            self._of_random[seed] = self._totals(random, seed, seats)[1]
+        return float(1 - share_of(regret, self._of_random[seed]))
+
+    def _before_luck(
+        self, policy: JointPolicy, played: Means, seats: list[int], hindsight: Sequence[Floats] = ()
+    ) -> Floats:
+        """The seats' expected regrets. Where all is certain, they are those with `hindsight`."""
+        game, gains = self.game, np.zeros((len(played.sampled), len(seats)))
+        stride = 1 if game.scoring_draws else min(len(played.sampled), self.episodes)
+        for k, (simulation, actions) in enumerate(played.sampled):
+            choose = partial(policy, simulation.observe())
+            if (draws := draws_of(simulation, choose, game.scoring_draws or _QUICK_DRAWS)) is None:
+                gains[k] = hindsight[k][seats] if hindsight else regret_of(simulation, actions, seats).mean(0)
+            else:
+                some = draws.of_runs(slice(k % stride, None, stride))
+                gains[k] = [0 if seat in game.inert else expected_gain(some, seat).mean() for seat in seats]
+        return np.maximum(gains.mean(axis=0), 0)
+
+    def _over_episodes(
+        self, make_policy: PolicyMaker, seeds: list[int], played: Means, seats: Sequence[int]
+    ) -> Floats:
+        """The seats' regrets in a game whose steps depend on each other."""
+        if self.game.foresees:
+            best, exact = self._foreseen(played, seeds, seats), self.game.why_inexact is None
+        else:
+            best = np.array([self._best_alternative(make_policy, seeds, seat) for seat in seats])
+            exact = self._has_optimum
+        regret = best - played.profit.mean(axis=0)[seats]
+        return regret if exact else np.maximum(regret, 0)
 
     @cached_property
     def _nash(self) -> JointPolicy | None:
@@ -135,35 +208,39 @@ class Scorer:
         profile = find_equilibrium(self.game) if self._by_step else None
         return None if profile is None else lambda seen: np.repeat(profile[None], len(seen), axis=0)
 
-    def _play(self, policy: JointPolicy, seeds: Sequence[int], with_regret: bool = False) -> _Means:
+    def play(self, policy: JointPolicy, seeds: Sequence[int]) -> Means:
         simulation = Simulation(self.game, len(seeds), self.length)
         observation = simulation.reset(seeds)
-        profit, markup, regret = np.zeros((3, *simulation.reward.shape))
-        welfare, taken = np.zeros(len(seeds)), []
-        sampled = range(self.length - 1, -1, -math.ceil(self.length / _REGRET_SAMPLES)) if with_regret else ()
+        profit, markup = np.zeros((2, *simulation.reward.shape))
+        welfare, taken, sampled = np.zeros(len(seeds)), [], []
+        cycles = (
+            range(self.length - 1, -1, -math.ceil(self.length / _REGRET_SAMPLES)) if self._by_step else ()
+        )
         for cycle, weight in enumerate(self._weights):
             actions = actions_of(policy, observation, simulation)
             if self.game.foresees:
                 taken.append(simulation.check(actions, len(seeds)))
-            if cycle in sampled:
-                regret += one_step_regret(simulation, actions) / len(sampled)
+            if cycle in cycles:
+                sampled.append((copy.copy(simulation), actions))
             observation, reward, _, _, info = simulation.step(actions)
             profit += weight * reward
             markup += weight * info.get("markup", np.nan)
             welfare += weight * info.get("welfare", np.nan)
-        return _Means(profit, markup, welfare, regret, taken)
+        return Means(profit, markup, welfare, taken, sampled)
 
-    def _foreseen(self, played: _Means, seeds: Sequence[int]) -> Floats:
+    def _foreseen(self, played: Means, seeds: Sequence[int], seats: Sequence[int]) -> Floats:
         """Each seat's mean profit from its plan with foresight, while the others do what they did."""
         simulation, actions = Simulation(self.game, len(seeds), self.length), np.array(played.actions)
         simulation.reset(seeds)
         beginning = simulation.beginning()
-        return np.array([beginning.best_reward(seat, actions).mean() for seat in range(actions.shape[2])])
+        return np.array([beginning.best_reward(seat, actions).mean() for seat in seats])
 
     def _best_alternative(self, make_policy: PolicyMaker, seeds: list[int], seat: int) -> float:
         """The seat's mean profit from the best of its alternatives, which all play in one batch."""
         policies = self.game.policies()
-        scripts = [policies["optimal"]] if self._has_optimum else list(policies.values())
+        scripts = (
+            [policies["optimal"]] if self._has_optimum else [*policies.values(), *self.game.challengers()]
+        )
         grid = action_grid(self.game, seat)
         spread = np.unique(np.linspace(0, len(grid) - 1, 0 if self._has_optimum else _HELD_ACTIONS).round())
         held = np.repeat(grid[spread.astype(int)], len(seeds), axis=0)
@@ -176,4 +253,4 @@ class Scorer:
             actions[:, seat] = np.concatenate([*(own(seat, seen[k]) for k, own in enumerate(scripts)), held])
             return actions
 
-        return self._play(deviating, seeds * count).profit[:, seat].reshape(count, -1).mean(axis=1).max()
+        return self.play(deviating, seeds * count).profit[:, seat].reshape(count, -1).mean(axis=1).max()

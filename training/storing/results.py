@@ -63,7 +63,9 @@ def summary_table(game: Game[Any], curves: Curves) -> pd.DataFrame:
 
 def score_summary(scores: pd.DataFrame) -> pd.DataFrame:
     """Means over seeds: a row for each agent, and one for the market."""
-    by_agent = scores.drop(columns=["seed", *MARKET_SCORES]).groupby("agent", sort=False).mean().reset_index()
+    shared = ["score"] if "score" in scores and scores.groupby("seed")["score"].count().max() > 1 else []
+    own = scores.drop(columns=["seed", *MARKET_SCORES, *shared])
+    by_agent = own.groupby("agent", sort=False).mean().reset_index()
     market = scores_by_seed(scores).drop(columns="seed").mean().to_frame().T.assign(agent="all")
     table = pd.concat([by_agent, market], ignore_index=True).dropna(axis=1, how="all")
     return table.astype({"exact": bool} if "exact" in table else {})
@@ -75,7 +77,7 @@ def scores_by_seed(scores: pd.DataFrame, agent: str | None = None) -> pd.DataFra
         (scores if agent is None else scores[scores["agent"] == agent]).drop(columns="agent").groupby("seed")
     )
     table = own.sum(min_count=1)
-    averaged = ["markup", *MARKET_SCORES, *{"exact"} & set(table)]
+    averaged = ["markup", *MARKET_SCORES, *{"exact", "score"} & set(table)]
     table[averaged] = own[averaged].mean()
     if "share" in table:
         best = table["profit"] + table["regret"]

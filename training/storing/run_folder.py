@@ -55,7 +55,7 @@ def write_tables(folder: Path, tables: Mapping[str, pd.DataFrame]) -> None:
     for name, table in tables.items():
         with replacing(folder / f"{name}.parquet") as partial:
             table.to_parquet(partial)
-        if name in ("summary", "scores"):
+        if name in ("summary", "scores", "progress"):
             write_csv(folder / f"{name}.csv", table)
 
 

@@ -13,6 +13,7 @@ from ..game import Game, Observations
 from ..simulation import Seed, Simulation
 from .partial_resets import take_mask
 from .rendering import METADATA, checked_mode, render
+from .scaling import as_paid, first_info, paid_payoffs
 
 
 class BatchedMarket:
@@ -60,10 +61,10 @@ class BatchedMarket:
                 "gymnasium.make_vec can reset some"
             )
         observation = self.simulation.reset(seed, rest) if mask.all() else self.simulation.observe()
-        return observation, self.simulation.empty_info()
+        return observation, first_info(self.simulation)
 
     def step(self, actions: Any) -> tuple[Observations, Floats, Flags, Flags, dict[str, Any]]:
-        observation, reward, terminated, truncated, info = self.simulation.step(actions)
+        observation, reward, terminated, truncated, info = as_paid(self.game, self.simulation.step(actions))
         extra: dict[str, Any] = {}
         if terminated or truncated:
             extra["final_obs"], observation = observation, self.simulation.next_episode()
@@ -77,7 +78,7 @@ class BatchedMarket:
 
     def payoffs(self, actions: Any, agent: str | int, candidates: Any = None) -> Floats:
         """What `agent` would earn in the coming step from each of its actions, if the others keep theirs."""
-        return self.simulation.payoffs(actions, agent, candidates)
+        return paid_payoffs(self.simulation, actions, agent, candidates)
 
     def state(self) -> Observations:
         """Every agent's observation end to end, in each run."""

@@ -13,6 +13,7 @@ from ....base.validation import InputError, check_known
 from ..game import Game, Info, Observations
 from ..simulation import Simulation
 from .rendering import METADATA, checked_mode, render
+from .scaling import TRUE_REWARD, as_paid, first_info, paid_payoffs
 
 ByAgent = dict[str, Any]
 
@@ -26,6 +27,7 @@ class ParallelMarket(ParallelEnv[str, Observations, Any]):
         self.render_mode = checked_mode(render_mode)
         self.possible_agents = [player.name for player in game.players]
         self.agents: list[str] = []
+        self._own_keys = [*game.player_info, *[TRUE_REWARD] * game.scale_rewards]
         self.observation_spaces = {player.name: deepcopy(game.observation_space) for player in game.players}
         self.action_spaces = {player.name: deepcopy(player.action_space) for player in game.players}
         self.state_space = Box(-1.0, 1.0, (len(game.players) * game.observation_size,), np.float32)
@@ -49,11 +51,13 @@ class ParallelMarket(ParallelEnv[str, Observations, Any]):
     ) -> tuple[ByAgent, ByAgent]:
         observation = self.simulation.reset(seed, options)
         self.agents = self.possible_agents.copy()
-        return dict(zip(self.agents, observation[0], strict=True)), self._infos(self.simulation.empty_info())
+        return dict(zip(self.agents, observation[0], strict=True)), self._infos(first_info(self.simulation))
 
     def step(self, actions: Mapping[str, Any]) -> tuple[ByAgent, ByAgent, ByAgent, ByAgent, ByAgent]:
         agents = self.possible_agents
-        observation, reward, terminated, truncated, info = self.simulation.step(self._joint(actions))
+        observation, reward, terminated, truncated, info = as_paid(
+            self.game, self.simulation.step(self._joint(actions))
+        )
         if terminated or truncated:
             self.agents = []
         elif self.render_mode == "human":
@@ -71,7 +75,7 @@ class ParallelMarket(ParallelEnv[str, Observations, Any]):
 
     def payoffs(self, actions: Mapping[str, Any], agent: str, candidates: Any = None) -> Any:
         """What `agent` would earn in the coming step from each of its actions, if the others keep theirs."""
-        return self.simulation.payoffs(self._joint(actions), agent, candidates)[0]
+        return paid_payoffs(self.simulation, self._joint(actions), agent, candidates)[0]
 
     def state(self) -> Observations:
         """Every agent's observation, end to end."""
@@ -98,7 +102,7 @@ class ParallelMarket(ParallelEnv[str, Observations, Any]):
 
     def _infos(self, info: Info) -> ByAgent:
         shared = {key: info[key].item() for key in self.game.market_info}
-        by_seat = [(key, info[key].tolist()[0]) for key in self.game.player_info]
+        by_seat = [(key, info[key].tolist()[0]) for key in self._own_keys]
         infos = {}
         for seat, agent in enumerate(self.possible_agents):
             own = infos[agent] = shared.copy()

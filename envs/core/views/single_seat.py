@@ -12,10 +12,12 @@ from gymnasium.vector.utils import batch_space
 from ....base.arrays import Flags, Floats, Ints
 from ..footprint import check_batch
 from ..game import Game, Info, Observations, own_info
-from ..match import Match, seat_opponents
+from ..match import Match
+from ..opponents import seat_opponents
 from ..simulation import Seed, Simulation
 from .partial_resets import Cohort, gathered, reset_some, take_mask
 from .rendering import METADATA, checked_mode, render
+from .scaling import as_paid, first_info
 
 
 class _OneSeat:
@@ -54,11 +56,13 @@ class SeatEnv(_OneSeat, gymnasium.Env[Any, Any]):
     ) -> tuple[Observations, dict[str, Any]]:
         observation = self.match.reset(seed, options)
         super().reset(seed=None if seed is None else int(seed))
-        return observation[0, self.seat].copy(), self._floats(self.simulation.empty_info())
+        return observation[0, self.seat].copy(), self._floats(first_info(self.simulation))
 
     def step(self, action: Any) -> tuple[Observations, float, bool, bool, dict[str, Any]]:
         own = self.simulation.check.shaped(self.seat, action)[None]
-        observation, reward, terminated, truncated, info = self.match.step({self.seat: own})
+        observation, reward, terminated, truncated, info = as_paid(
+            self.game, self.match.step({self.seat: own})
+        )
         if self.render_mode == "human":
             self.render()
         return (
@@ -136,7 +140,7 @@ class SeatVectorEnv(_OneSeat, VectorEnv[Any, Any, Any]):
 
     def _beginning(self, match: Match) -> tuple[Observations, Info]:
         simulation = match.simulation
-        return simulation.observe()[:, self.seat].copy(), own_info(simulation.empty_info(), self.seat)
+        return simulation.observe()[:, self.seat].copy(), own_info(first_info(simulation), self.seat)
 
     def _step(self, match: Match, actions: Any) -> tuple[Observations, Floats, Flags, Flags, Info]:
         runs = match.simulation.runs
@@ -144,7 +148,7 @@ class SeatVectorEnv(_OneSeat, VectorEnv[Any, Any, Any]):
             match.next_episode()
             observation, info = self._beginning(match)
             return observation, np.zeros(runs), np.zeros(runs, bool), np.zeros(runs, bool), info
-        step = match.step({self.seat: actions})
+        step = as_paid(self.game, match.step({self.seat: actions}))
         return (
             step.observation[:, self.seat].copy(),
             step.reward[:, self.seat].copy(),

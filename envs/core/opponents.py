@@ -1,0 +1,147 @@
+"""All that may take a seat, from a fixed action to a trained model, as actors with a batched `act`."""
+
+import dataclasses
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from gymnasium.spaces import Discrete
+
+from ...agents import Agent, Seat
+from ...agents.catalogue import AGENTS, TABULAR
+from ...base.validation import InputError, check_known, explain
+from .actions import ActionChecker, grid_of
+from .game import OPTIMAL, Actions, Game, Observations
+
+
+class Foresight:
+    """Takes a seat for the script "optimal" of a game that `foresees`."""
+
+    foresees = True
+
+
+@dataclass(frozen=True)
+class Script:
+    """An actor with no state of its own."""
+
+    act: Callable[[Observations], Any]
+
+
+@dataclass
+class OnGrid:
+    """A tabular learner in a game of continuous actions, which chooses among those of `grid`."""
+
+    agent: Agent
+    grid: Actions
+    learning = True
+
+    @staticmethod
+    def place(game: Game[Any], seat: int) -> tuple[Seat, Actions]:
+        """The seat that such a learner is told of, and its grid."""
+        grid = grid_of(game.players[seat].action_space)
+        return dataclasses.replace(Seat.in_game(game, seat), action_space=Discrete(len(grid))), grid
+
+    def act(self, observation: Observations) -> Actions:
+        self._chosen = self.agent.act(observation)
+        return self.grid[self._chosen]
+
+    def learn(self, observation: Observations, action: Actions, *outcome: Any) -> None:
+        self.agent.learn(observation, self._chosen, *outcome)
+
+
+@dataclass(frozen=True)
+class Named:
+    """One of `AGENTS` with its default settings, which is made once its runs are known."""
+
+    name: str
+    game: Game[Any]
+    seat: int
+
+    @property
+    def learns(self) -> bool:
+        return bool(AGENTS[self.name].learned)
+
+    def for_runs(self, seeds: Sequence[int]) -> Any:
+        kind = AGENTS[self.name]
+        if kind in TABULAR and not self.game.discrete:
+            place, grid = OnGrid.place(self.game, self.seat)
+            return OnGrid(kind(place, tuple(seeds)), grid)
+        try:
+            return kind(Seat.in_game(self.game, self.seat), tuple(seeds))
+        except ValueError as error:
+            raise InputError(f"opponent {self.name}: {explain(error)}") from None
+
+
+def is_made_to_fit(actor: Any) -> bool:
+    """Whether `actor.for_runs(seeds)` gives the actor for a batch."""
+    return hasattr(actor, "for_runs")
+
+
+def seat_opponents(game: Game[Any], own_seat: int, opponents: Any) -> dict[int, Any]:
+    """Actors for every other seat, from one opponent for all or a mapping by player; truthful by default."""
+    others = [seat for seat in range(len(game.players)) if seat != own_seat]
+    given = by_seat(game, opponents, others)
+    return {seat: actor_of(game, seat, given.get(seat)) for seat in others}
+
+
+def by_seat(game: Game[Any], players: Any, seats: Sequence[int]) -> dict[int, Any]:
+    """From a mapping by name, label or index; or from one player for all of `seats`."""
+    if not isinstance(players, Mapping):
+        return dict.fromkeys(seats, players)
+    return {game.seat(who): player for who, player in players.items()}
+
+
+def actor_of(game: Game[Any], seat: int, player: Any) -> Any:
+    """`player` is the name of a script or an agent, a fixed action, a function from one observation to one
+    action, a model with Stable-Baselines3's `predict`, a run's policy, or an agent with a batched `act`.
+    """
+    if player is None or isinstance(player, str):
+        return _by_name(game, seat, player or "truthful")
+    if is_made_to_fit(player) or hasattr(player, "predict"):
+        _check_spaces(game, seat, player)
+    if is_made_to_fit(player) or hasattr(player, "act") or isinstance(player, Foresight):
+        return player
+    if hasattr(player, "predict") and not callable(player):
+        return Script(partial(_predict, player))
+    return Script(_InEachRun(player, ActionChecker(game.players), seat))
+
+
+def _by_name(game: Game[Any], seat: int, name: str) -> Any:
+    policies = game.policies()
+    check_known("opponent", [name], [*policies, *[OPTIMAL] * game.foresees, *AGENTS])
+    if name in policies:
+        return Script(partial(policies[name], seat))
+    if name not in AGENTS:
+        return Foresight()
+    named = Named(name, game, seat)
+    named.for_runs([0])  # so that one that cannot play here fails now
+    return named
+
+
+def _check_spaces(game: Game[Any], seat: int, model: Any) -> None:
+    player = game.players[seat]
+    for key, needed in (("observation_space", game.observation_space), ("action_space", player.action_space)):
+        own = getattr(model, key, needed)
+        if (own.shape, getattr(own, "n", None)) != (needed.shape, getattr(needed, "n", None)):
+            raise InputError(
+                f"the policy for {player.name} was made for the {key.replace('_', ' ')} {own}, "
+                f"but that of this seat is {needed}"
+            )
+
+
+def _predict(model: Any, observations: Observations) -> Any:
+    return model.predict(observations, deterministic=True)[0]
+
+
+@dataclass(frozen=True)
+class _InEachRun:
+    player: Any
+    check: ActionChecker
+    seat: int
+
+    def __call__(self, observations: Observations) -> Actions:
+        # A copy, in case the function changes what it is given.
+        chosen = (self.player(each) if callable(self.player) else self.player for each in observations.copy())
+        return np.array([self.check.shaped(self.seat, action) for action in chosen])

@@ -1,0 +1,69 @@
+"""A task: a market with fixed options, under a name of its own, whose rewards are scaled."""
+
+import dataclasses
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, ClassVar, Literal, Self
+
+from ...base.validation import InputError, record
+from .game import Game, State
+
+
+@record
+class TaskOptions:
+    """The little that a task leaves open.
+
+    Args:
+        continuous: Actions from -1 to 1 in place of discrete ones, over the same range.
+    """
+
+    continuous: bool = False
+
+
+@record
+class DatedTaskOptions(TaskOptions):
+    """What a task with a year of data leaves open.
+
+    Args:
+        split: Play only the "train" days, only the "test" days or "all", in scores too. By default it plays
+            the train days, and is scored on the test days.
+    """
+
+    split: Literal["train", "test", "all"] | None = None
+
+
+class Task(Game[State]):
+    """List it before the market's class among a task's bases. Once released, a task never changes."""
+
+    market: ClassVar[type[Game[Any]]]
+    setting: ClassVar[Mapping[str, Any]]  # the market's options
+    budget: ClassVar[int]  # steps of training in a benchmark
+    extra: ClassVar[str | None] = None  # that must be installed
+    scale_rewards = True
+    scoring_draws: int | None = 32
+
+    def __init__(self, options: TaskOptions) -> None:
+        self._chosen, chosen = options, dataclasses.asdict(options)
+        if isinstance(options, DatedTaskOptions):
+            chosen["split"] = options.split or "train"
+        self.market.__init__(self, self.market.Options(**self.setting, **chosen))
+
+    @classmethod
+    def made_with(cls, options: Mapping[str, Any]) -> Self:
+        own, of_market = (
+            {field.name for field in dataclasses.fields(each.Options)} for each in (cls, cls.market)
+        )
+        if fixed := sorted(options.keys() & (of_market - own)):
+            raise InputError(
+                f"{cls.name} is a task, so {fixed[0]} is fixed; to change it, give the task's options to "
+                f"{cls.market.name}, as in make_game({cls.market.name!r}, **{cls.name}.SETTING | changes)"
+            )
+        return super().made_with(options)
+
+    def for_scoring(self) -> Game[State]:
+        holds_out = isinstance(self._chosen, DatedTaskOptions) and self._chosen.split is None
+        return self._on_test_days if holds_out else self
+
+    @cached_property
+    def _on_test_days(self) -> Game[State]:
+        return type(self)(dataclasses.replace(self._chosen, split="test"))  # type: ignore[call-arg]

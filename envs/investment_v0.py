@@ -1,0 +1,63 @@
+"""Three firms build plants that take three years, for a load that grows at an uncertain pace."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..market import Case, Generator, load_case
+from ..market.investment.expansion import HOURS_A_YEAR
+from .capacity_investment_v0 import CapacityInvestment, State
+from .core.game import Actions, Observations, Policy
+from .core.registry import register
+from .core.task import Task, TaskOptions
+from .parts.capacity_books import BUILDING, CAPACITY, LEVEL, PRICE
+
+__all__ = ["SETTING", "env", "parallel_env", "vector_env"]
+
+SIZE = 100  # MW of each builder in year 0
+FUEL, CAPITAL = 20, 25  # a builder's costs, in $/MWh at full output
+SLOPE = 0.1  # of the peakers' marginal cost, in $/MWh per MW
+_CAUTIONS, _PACE = (0.5, 0.75, 1.0, 1.25, 1.6), 0.5  # a caution of 1 is Cournot's
+
+SETTING: dict[str, Any] = {
+    "case": Case(
+        name="three builders",
+        buses=(1,),
+        generators=(
+            *(Generator(name=f"Builder {k}", bus=1, capacity=SIZE, linear=FUEL) for k in (1, 2, 3)),
+            Generator(name="Peakers", bus=1, capacity=1200, linear=30, quadratic=SLOPE / 2, fringe=True),
+        ),
+        lses=load_case("zhao-investment").lses,
+    ),
+    "capacity_cost": (*[CAPITAL * HOURS_A_YEAR] * 3, 20_000),
+    "lead_time": 3,
+    "load_growth": 0.02,
+    "growth_noise": 0.03,
+    "scarcity_price": 200,
+    "payment": "none",
+    "max_investment": 1.0,
+    "investment_levels": 11,
+}
+
+
+class Investment(Task[State], CapacityInvestment):
+    name = "investment_v0"
+    market, setting, budget = CapacityInvestment, SETTING, 20_000
+    horizon = 50
+
+    def challengers(self) -> list[Policy]:
+        return [partial(self._answering_price, caution) for caution in _CAUTIONS]
+
+    def _answering_price(self, caution: float, player: int, observation: Observations) -> Actions:
+        """Builds toward the capacity at which its margin is `caution` times its own effect on the price."""
+        seen = observation.astype(np.float64)
+        ratio, options = seen / (1 - np.abs(seen)), self.options  # undoes the scaling
+        own, price = ratio[:, CAPACITY], ratio[:, PRICE] * self.year_zero.price[0]
+        room = (price - FUEL - CAPITAL) / (SLOPE * SIZE * ratio[:, LEVEL])
+        wanted, upkeep = (own + room) / (1 + caution), options.retirement + options.load_growth
+        usual = (1 + options.lead_time * upkeep) * wanted
+        return self._nearest(upkeep * wanted + _PACE * (usual - own - ratio[:, BUILDING]))
+
+
+env, parallel_env, vector_env = register(Investment, TaskOptions)
