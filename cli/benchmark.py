@@ -2,6 +2,7 @@
 
 import importlib.util
 import sys
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 from cyclopts import Parameter
@@ -22,14 +23,21 @@ from .flags import (
 Repeated = Annotated[list[str] | None, Parameter(json_list=False)]
 
 
+class _Unasked(int):
+    """A default that can be told from the same number on the command line."""
+
+
+_USUAL_STEPS = _Unasked(10_000)
+_TABULAR, _DEEP = ["q-learning", "fictitious-play"], ["ppo", "a2c", "dqn", "sac", "td3"]
+
+
 def benchmark(
-    env: str,
-    /,
-    *,
+    *env: str,
     agent: Repeated = None,
     shared: Repeated = None,
     seeds: int = 10,
-    steps: int = 10_000,
+    deep_seeds: int = 5,
+    steps: int = _USUAL_STEPS,
     case: CaseFlag = None,
     options: Options = None,
     seat: SeatFlag = None,
@@ -48,16 +56,18 @@ def benchmark(
     Parameters
     ----------
     env
-        An environment, such as day_ahead_v0.
+        One environment, or any number of tasks. By default, all tasks.
     agent
         A kind of agent from `gridbid list`, or package.module:Class. May be repeated. By default
-        q-learning and ppo.
+        q-learning and ppo; on tasks, every learner.
     shared
         A deep learner to enter as one policy for all seats. May be repeated.
     seeds
         The number of seeds that are reported.
+    deep_seeds
+        On tasks, the most seeds for a deep learner.
     steps
-        Market steps for each learner and seed.
+        Market steps for each learner and seed. A task has a default of its own.
     settings
         A setting of one learner, as AGENT.KEY=VALUE. May be repeated.
     tune
@@ -69,56 +79,94 @@ def benchmark(
     """
     from .early_checks import check_resumable, check_sizes
 
-    entries = [(name, False) for name in agent or ([] if shared else _usual_agents())]
+    named = [*(agent or []), *(shared or [])]
+    check_sizes(steps, _by_agent("--set", settings, named or [*_TABULAR, *_DEEP]).items())
+    check_resumable(work, "benchmark")
+    check_resumable(work, "suite")
+
+    from .. import training
+    from ..base.progress import progress_bars
+
+    tasks = _tasks_among(env, changed=bool(case or options or seat or rivals != "roth-erev"))
+    entries = [(name, False) for name in agent or ([] if shared else _usual_agents(bool(tasks)))]
     entries += [(name, True) for name in shared or []]
     names = [name for name, _ in entries]
     fixed, tuned = _by_agent("--set", settings, names), _by_agent("--tune", tune, names)
-    check_sizes(steps, fixed.items())
-    check_resumable(work, "benchmark")
-
-    from .. import training
-    from ..base.json_values import json_rows
-    from ..base.progress import progress_bars
-    from ..training.comparing.benchmark_report import HEADLINE, readable
-    from .terminal import print_frame, print_json
-
-    plan = training.Benchmark(
-        env=env,
-        learners=tuple(
+    common: dict[str, Any] = {
+        "learners": tuple(
             training.Learner(agent=name, shared=is_shared, settings=fixed[name], tune=tuned[name])
             for name, is_shared in entries
         ),
-        options=environment_options(case, options),
-        seat=seat,
-        rivals=rivals,
-        seeds=seeds,
-        tuning_seeds=tuning_seeds,
-        first_seed=first_seed,
-        steps=steps,
-        num_envs=num_envs,
-        episodes=episodes,
-    )
+        "seeds": seeds,
+        "tuning_seeds": tuning_seeds,
+        "first_seed": first_seed,
+        "num_envs": num_envs,
+        "episodes": episodes,
+    }
+    where = (work or Work()).arguments()
+    if tasks:
+        budget = None if steps is _USUAL_STEPS else steps
+        with progress_bars():
+            result = training.suite(training.Suite(tasks=tasks, deep_seeds=deep_seeds, steps=budget, **common), **where)
+        return _print_suite(result, as_json)
+    market = {"env": env[0], "options": environment_options(case, options), "seat": seat, "rivals": rivals}
+    plan = training.Benchmark(steps=int(steps), **(common | market))
     with progress_bars():
-        result = training.benchmark(plan, **(work or Work()).arguments())
-    if as_json:
-        print_json(
-            {
-                "env": env,
-                "ranked_by": result.ranked_by,
-                "notes": result.notes,
-                "summary": json_rows(result.summary),
-            }
-        )
-    else:
-        print_frame(f"Benchmark on {env}", readable(result.summary, HEADLINE))
-        print(*result.notes, f"Report: {result.folder / 'report.html'}", sep="\n\n")
+        single = training.benchmark(plan, **where)
+    return _print_benchmark(env[0], single, as_json)
 
 
-def _usual_agents() -> list[str]:
+def _tasks_among(names: Sequence[str], changed: bool) -> list[str]:
+    """The tasks to benchmark together; none if it is one environment, or one task that is `changed`."""
+    from ..base.validation import InputError, check_known
+    from ..envs.core.registry import tasks
+    from ..market.cases.load import has_rts_gmlc
+
+    if len(names) == 1 and (changed or names[0] not in tasks()):
+        return []
+    if changed:
+        raise InputError("--case, --option, --seat and --rivals go with one environment or task; name it")
+    check_known("task", names, tasks())
+    lacking = [] if names or has_rts_gmlc() else [name for name, task in tasks().items() if task.extra]
+    if lacking:
+        print(f'Leaving out {", ".join(lacking)}, which need the "rts" extra.', file=sys.stderr)
+    return list(names) or [name for name in tasks() if name not in lacking]
+
+
+def _usual_agents(on_tasks: bool) -> list[str]:
+    tabular, deep = (_TABULAR, _DEEP) if on_tasks else (_TABULAR[:1], _DEEP[:1])
     if importlib.util.find_spec("stable_baselines3"):
-        return ["q-learning", "ppo"]
-    print('Leaving out ppo, which needs the "deep" extra.', file=sys.stderr)
-    return ["q-learning"]
+        return tabular + deep
+    print(f'Leaving out {", ".join(deep)}, which need{"s" * (len(deep) == 1)} the "deep" extra.', file=sys.stderr)
+    return tabular
+
+
+def _print_benchmark(env: str, result: Any, as_json: bool) -> None:
+    from ..base.json_values import json_rows
+    from ..training.comparing.benchmark_report import HEADLINE, readable
+    from .terminal import print_frame, print_json
+
+    if as_json:
+        facts = {"env": env, "ranked_by": result.ranked_by, "notes": result.notes}
+        return print_json(facts | {"summary": json_rows(result.summary)})
+    print_frame(f"Benchmark on {env}", readable(result.summary, HEADLINE))
+    print(*result.notes, f"Report: {result.folder / 'report.html'}", sep="\n\n")
+
+
+def _print_suite(result: Any, as_json: bool) -> None:
+    from ..base.json_values import json_rows
+    from ..training.comparing.suite_report import NOTES, score_table, task_table
+    from .terminal import print_frame, print_json
+
+    tasks = result.verdicts["task"].tolist()
+    if as_json:
+        tables = {"summary": json_rows(result.summary), "verdicts": json_rows(result.verdicts)}
+        return print_json({"tasks": tasks, "ranked_by": "score", "notes": NOTES} | tables)
+    if len(tasks) == 1:
+        print_frame(f"Benchmark on {tasks[0]}", task_table(result.summary, tasks[0]))
+    else:
+        print_frame("Scores by task", score_table(result.summary, intervals=False))
+    print(*NOTES, f"Report: {result.folder / 'report.html'}", sep="\n\n")
 
 
 def _by_agent(flag: str, pairs: list[str] | None, names: list[str]) -> dict[str, dict[str, Any]]:

@@ -4,9 +4,9 @@ import inspect
 
 
 def list_everything() -> None:
-    """List the environments, agents, cases and studies."""
+    """List the tasks, environments, agents, cases and studies."""
     from ..envs.core.game import method_of
-    from ..envs.core.registry import GAMES, gymnasium_id
+    from ..envs.core.registry import GAMES, gymnasium_id, tasks
     from ..market import built_in_cases, load_case
     from ..market.cases.load import RTS_GMLC
     from ..studies.catalogue import STUDIES
@@ -16,8 +16,10 @@ def list_everything() -> None:
     def first_line(thing: object) -> str:
         return (inspect.getdoc(thing) or "").partition("\n")[0]
 
-    games = [(name, gymnasium_id(name), first_line(inspect.getmodule(game))) for name, game in GAMES.items()]
-    print_table("Environments", ["name", "Gymnasium id", "about"], games)
+    about = {name: (name, gymnasium_id(name), first_line(inspect.getmodule(game))) for name, game in GAMES.items()}
+    rows = [(*about.pop(name), f"the {task.extra} extra" if task.extra else "") for name, task in tasks().items()]
+    print_table("Tasks", ["name", "Gymnasium id", "about", "needs"], rows)
+    print_table("Environments", ["name", "Gymnasium id", "about"], about.values())
     scripts = {
         name: first_line(getattr(game, method_of(name)))
         for game in GAMES.values()

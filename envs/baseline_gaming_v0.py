@@ -27,8 +27,9 @@ SETTING: dict[str, Any] = {
 
 class BaselineGaming(Task[State], DemandResponse):
     name = "baseline_gaming_v0"
-    market, setting, budget = DemandResponse, SETTING, 20_000
+    environment, setting, budget = DemandResponse, SETTING, 20_000
     horizon = 100
+    held_actions = 2  # any fixed action is far worse than a challenger
     state_bins = {LOAD: (0.0,), BASELINE: (-0.2, 0.0, 0.15, 0.25, 0.3, 0.35)}  # noqa: RUF012
 
     def challengers(self) -> list[Policy]:

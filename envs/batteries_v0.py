@@ -14,7 +14,7 @@ SETTING: dict[str, Any] = battery_v0.SETTING | {"storages": 3 * battery_v0.SETTI
 
 class Batteries(Task[State], RealTime):
     name = "batteries_v0"
-    market, setting, budget = RealTime, SETTING, 50_000
+    environment, setting, budget = RealTime, SETTING, 50_000
     extra = "rts"
 
 

@@ -16,7 +16,7 @@ SETTING: dict[str, Any] = {
 
 class Battery(Task[State], RealTime):
     name = "battery_v0"
-    market, setting, budget = RealTime, SETTING, 100_000
+    environment, setting, budget = RealTime, SETTING, 100_000
     extra = "rts"
 
 

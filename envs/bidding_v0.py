@@ -14,7 +14,7 @@ SETTING: dict[str, Any] = {"case": "ames5", "price_sensitivity": 0.5, "load_nois
 
 class Bidding(Task[State], DayAhead):
     name = "bidding_v0"
-    market, setting, budget = DayAhead, SETTING, 10_000
+    environment, setting, budget = DayAhead, SETTING, 10_000
     horizon = 100
     state_bins = load_bins(2 * 24 + 17, SETTING["load_noise"])  # the forecast for the peak hour
 

@@ -13,7 +13,7 @@ SETTING: dict[str, Any] = {"case": "rts-gmlc", "markup_levels": 4, "max_markup":
 
 class GridBidding(Task[State], DayAhead):
     name = "grid_bidding_v0"
-    market, setting, budget = DayAhead, SETTING, 20_000
+    environment, setting, budget = DayAhead, SETTING, 20_000
     extra = "rts"
     horizon = 100
     scoring_draws = 16

@@ -26,7 +26,7 @@ SETTING: dict[str, Any] = {
         buses=(1,),
         generators=(
             *(Generator(name=f"Builder {k}", bus=1, capacity=SIZE, linear=FUEL) for k in (1, 2, 3)),
-            Generator(name="Peakers", bus=1, capacity=1200, linear=30, quadratic=SLOPE / 2, fringe=True),
+            Generator(name="Peakers", bus=1, capacity=1400, linear=30, quadratic=SLOPE / 2, fringe=True),
         ),
         lses=load_case("zhao-investment").lses,
     ),
@@ -43,8 +43,10 @@ SETTING: dict[str, Any] = {
 
 class Investment(Task[State], CapacityInvestment):
     name = "investment_v0"
-    market, setting, budget = CapacityInvestment, SETTING, 20_000
+    environment, setting, budget = CapacityInvestment, SETTING, 20_000
     horizon = 50
+    reward_unit = 2e8
+    held_actions = SETTING["investment_levels"]
 
     def challengers(self) -> list[Policy]:
         return [partial(self._answering_price, caution) for caution in _CAUTIONS]

@@ -19,7 +19,7 @@ SETTING: dict[str, Any] = {
 
 class PayAsBid(Task[State], DayAhead):
     name = "pay_as_bid_v0"
-    market, setting, budget = DayAhead, SETTING, 20_000
+    environment, setting, budget = DayAhead, SETTING, 20_000
     horizon = 100
     scoring_draws = 256
 

@@ -13,7 +13,7 @@ SETTING: dict[str, Any] = {"case": "zhao4", "rule": "rac", "uplift_charge": "loa
 
 class Withholding(Task[State], TwoSettlement):
     name = "withholding_v0"
-    market, setting, budget = TwoSettlement, SETTING, 10_000
+    environment, setting, budget = TwoSettlement, SETTING, 10_000
     horizon = 100
     scoring_draws = 64
 

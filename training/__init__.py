@@ -1,6 +1,7 @@
 """Run agents in environments, score them against ground truth, and record and report what happens."""
 
 from .comparing.benchmarks import Benchmark, Learner, benchmark
+from .comparing.suites import Suite, suite
 from .comparing.sweeps import Sweep, read_sweep, sweep
 from .running.runs import Run, evaluate, load_run, run
 from .running.settings import RunSettings
@@ -15,6 +16,7 @@ __all__ = [
     "Learner",
     "Run",
     "RunSettings",
+    "Suite",
     "Sweep",
     "TrainedPolicy",
     "benchmark",
@@ -25,5 +27,6 @@ __all__ = [
     "read_sweep",
     "run",
     "score",
+    "suite",
     "sweep",
 ]

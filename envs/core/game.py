@@ -113,6 +113,7 @@ class Game(ABC, Generic[State]):
     scale_rewards: bool = False  # whether the views pay `scaled` rewards; `step` never does
     # How often scores draw the rivals' actions and a step's luck. None is a quick sample.
     scoring_draws: int | None = None
+    held_actions: int = 7  # how many scores try, each for a whole episode, beside the `challengers`
 
     @abstractmethod
     def __init__(self, options: Any) -> None: ...

@@ -16,6 +16,7 @@ from ...base.validation import InputError, check_known
 from .game import Game
 from .options_help import options_help
 from .simulation import checked_count
+from .task import Task
 from .views.batched import BatchedMarket
 from .views.multi_agent import AecMarket, ParallelMarket
 from .views.single_seat import SeatEnv, SeatVectorEnv
@@ -56,6 +57,12 @@ class VectorFactory(Protocol[P]):
 def make_game(name: str, /, **options: Any) -> Game[Any]:
     """The dynamics behind an environment, such as "day_ahead_v0" or "package.module:Class", with options."""
     return game_class(name).made_with(options)
+
+
+def tasks() -> dict[str, type[Task[Any]]]:
+    """Those of the `GAMES` that are tasks, with the quickest first."""
+    found = {name: game for name, game in GAMES.items() if issubclass(game, Task)}
+    return dict(sorted(found.items(), key=lambda each: (bool(each[1].extra), each[1].budget)))
 
 
 def game_class(name: str) -> type[Game[Any]]:

@@ -1,9 +1,12 @@
 """A task: a market with fixed options, under a name of its own, whose rewards are scaled."""
 
+import copy
 import dataclasses
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
 
 from ...base.validation import InputError, record
 from .game import Game, State
@@ -35,10 +38,11 @@ class DatedTaskOptions(TaskOptions):
 class Task(Game[State]):
     """List it before the market's class among a task's bases. Once released, a task never changes."""
 
-    market: ClassVar[type[Game[Any]]]
+    environment: ClassVar[type[Game[Any]]]
     setting: ClassVar[Mapping[str, Any]]  # the market's options
     budget: ClassVar[int]  # steps of training in a benchmark
     extra: ClassVar[str | None] = None  # that must be installed
+    reward_unit: ClassVar[float | None] = None  # where the seats' own `reward_scale` leaves rewards too large
     scale_rewards = True
     scoring_draws: int | None = 32
 
@@ -46,17 +50,19 @@ class Task(Game[State]):
         self._chosen, chosen = options, dataclasses.asdict(options)
         if isinstance(options, DatedTaskOptions):
             chosen["split"] = options.split or "train"
-        self.market.__init__(self, self.market.Options(**self.setting, **chosen))
+        self.environment.__init__(self, self.environment.Options(**self.setting, **chosen))
+        if self.reward_unit:
+            self.reward_units = np.full(len(self.players), self.reward_unit)
 
     @classmethod
     def made_with(cls, options: Mapping[str, Any]) -> Self:
         own, of_market = (
-            {field.name for field in dataclasses.fields(each.Options)} for each in (cls, cls.market)
+            {field.name for field in dataclasses.fields(each.Options)} for each in (cls, cls.environment)
         )
         if fixed := sorted(options.keys() & (of_market - own)):
             raise InputError(
                 f"{cls.name} is a task, so {fixed[0]} is fixed; to change it, give the task's options to "
-                f"{cls.market.name}, as in make_game({cls.market.name!r}, **{cls.name}.SETTING | changes)"
+                f"{cls.environment.name}, as in make_game({cls.environment.name!r}, **{cls.name}.SETTING | changes)"
             )
         return super().made_with(options)
 
@@ -64,6 +70,12 @@ class Task(Game[State]):
         holds_out = isinstance(self._chosen, DatedTaskOptions) and self._chosen.split is None
         return self._on_test_days if holds_out else self
 
+    def without_test_days(self) -> Self:
+        """The same task, scored on the days that it trains on."""
+        task = copy.copy(self)
+        task._on_test_days = task
+        return task
+
     @cached_property
     def _on_test_days(self) -> Game[State]:
-        return type(self)(dataclasses.replace(self._chosen, split="test"))  # type: ignore[call-arg]
+        return type(self)(DatedTaskOptions(continuous=self._chosen.continuous, split="test"))

@@ -113,6 +113,13 @@ def _data_of(package: str, distribution: str, extra: str) -> Path:
     return Path(next(iter(found.submodule_search_locations)))
 
 
+def has_rts_gmlc() -> bool:
+    try:
+        return bool(_find(RTS_GMLC))
+    except InputError:
+        return False
+
+
 def _find(name: str) -> Path:
     if name in built_in_cases():
         return _BUILT_IN / f"{name}.toml"

@@ -15,6 +15,7 @@ from ...reports.page import Block, Heading, Table, settings_blocks, write_page
 from ..running.runs import Run
 
 HEADLINE = {
+    "score": "score",
     "regret": "regret",
     "profit": "profit",
     "share": "share of foresight",
@@ -33,19 +34,20 @@ MARKET = {
 _POINTS = 50
 
 
-def readable(summary: pd.DataFrame, headings: Mapping[str, str]) -> pd.DataFrame:
-    """A row for each learner, with cells such as "12 (10 to 15)"."""
+def estimate_text(row: Any, interval: bool = True) -> str:
+    """A row of a summary, as in "12 (10 to 15)"."""
+    if row.measure.startswith("seconds"):
+        return f"{row.value:.2g}" if row.value < 10 else f"{row.value:,.0f}"
+    value, low, high = (
+        f"{round(each, 2) + 0:.2f}" if row.measure.startswith(("beats", "score")) else _in_brief(each)
+        for each in (row.value, row.low, row.high)
+    )
+    return value if not interval or np.isnan(row.low) or low == high else f"{value} ({low} to {high})"
 
-    def cell(row: Any) -> str:
-        if row.measure == "seconds":
-            return f"{row.value:.2g}" if row.value < 10 else f"{row.value:,.0f}"
-        value, low, high = (
-            f"{each:.2f}" if row.measure.startswith("beats") else _in_brief(each)
-            for each in (row.value, row.low, row.high)
-        )
-        return value if np.isnan(row.low) or low == high else f"{value} ({low} to {high})"
 
-    cells = summary.assign(cell=[cell(row) for row in summary.itertuples()])
+def readable(summary: pd.DataFrame, headings: Mapping[str, str], plain: Sequence[str] = ()) -> pd.DataFrame:
+    """A row for each learner. The `plain` measures go without their intervals."""
+    cells = summary.assign(cell=[estimate_text(row, row.measure not in plain) for row in summary.itertuples()])
     table = cells.pivot(index="learner", columns="measure", values="cell").loc[summary["learner"].unique()]
     return table[[key for key in headings if key in table]].fillna("").rename(columns=headings).reset_index()
 
@@ -81,7 +83,7 @@ def write_benchmark_report(
     blocks: list[Block] = [
         *notes,
         Heading("Results"),
-        Table("Less regret is better.", readable(summary, HEADLINE)),
+        Table("Less regret is better, and so is a higher score.", readable(summary, HEADLINE)),
         _interval_chart(summary, game.reward_label),
         Table(
             "Total profit over Nash is a sign of collusion. Welfare loss is against truthful play.",

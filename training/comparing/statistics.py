@@ -1,5 +1,6 @@
 """Comparisons that hold up with few seeds (Agarwal and others, 2021)."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -18,14 +19,15 @@ class Estimate(NamedTuple):
     high: float
 
 
-def interquartile_mean(values: Any) -> Estimate:
-    """The mean of the middle half of the values."""
+def interquartile_mean(values: Any, *further: Any) -> Estimate:
+    """The mean of the middle half of the values. `further` groups join them, but are resampled apart."""
 
-    def middle_mean(samples: Floats) -> Floats:
+    def middle_mean(*groups: Floats) -> Floats:
+        samples = np.concatenate(groups, axis=-1)
         cut = samples.shape[-1] // 4
         return np.sort(samples, axis=-1)[..., cut : samples.shape[-1] - cut].mean(axis=-1)
 
-    return _bootstrap(middle_mean, values)
+    return _bootstrap(middle_mean, values, *further)
 
 
 def chance_of_exceeding(first: Any, second: Any) -> Estimate:
@@ -45,7 +47,7 @@ def _bootstrap(statistic: Callable[..., Floats], *samples: Any) -> Estimate:
     if min(map(len, arrays)) < 2:
         return Estimate(float(statistic(*arrays)), np.nan, np.nan)
     generator = np.random.default_rng(0)
-    at_once = int(np.clip(_MOST_DRAWS // np.prod([len(each) for each in arrays]), 1, _RESAMPLES))
+    at_once = int(np.clip(_MOST_DRAWS // math.prod(map(len, arrays[:2])), 1, _RESAMPLES))
     resampled = [
         statistic(*(generator.choice(each, (at_once, len(each))) for each in arrays))
         for _ in range(_RESAMPLES // at_once)

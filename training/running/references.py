@@ -10,7 +10,7 @@ from ...base.arrays import Floats, Ints
 from ...envs import Game, Simulation
 from ...envs.core.game import Info
 from ..scoring import JointPolicy
-from ..scoring.ground_truth import action_grid, find_equilibrium, scripted
+from ..scoring.ground_truth import action_grid, known_equilibrium, scripted
 from ..scoring.policies import actions_of, optimal_play
 from .settings import RunSettings
 
@@ -29,7 +29,7 @@ def references(settings: RunSettings, game: Game[Any], steps: Ints) -> Reference
         if len(game.players) == 1:
             policies[OPTIMAL] = optimal_play(game)
     elif not game.discount and _worth_a_search(settings, game):
-        profile = find_equilibrium(game)
+        profile = known_equilibrium(game)
         if profile is not None:
             policies[EQUILIBRIUM] = lambda seen: np.repeat(profile[None], len(seen), axis=0)
     rounds = steps // settings.markets

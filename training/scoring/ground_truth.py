@@ -60,6 +60,13 @@ def find_equilibrium(game: Game[Any]) -> Actions | None:
     return found if plainest is None else plainest
 
 
+def known_equilibrium(game: Game[Any]) -> Actions | None:
+    """`find_equilibrium`, kept with the game, since its scores and reports all ask."""
+    if "_equilibrium" not in vars(game):
+        vars(game)["_equilibrium"] = find_equilibrium(game)
+    return vars(game)["_equilibrium"]
+
+
 def _respond_in_turn(simulation: Simulation, start: Actions, preferred: Actions) -> Actions | None:
     """A tie goes to the player's entry in `preferred`, if it has one, and then to its present action."""
     profile, seen = start.copy(), set()

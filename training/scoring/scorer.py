@@ -14,7 +14,7 @@ from ...envs import Game
 from ...envs.core.game import Actions, Observations
 from ...envs.core.simulation import Simulation
 from .before_luck import draws_of, expected_gain
-from .ground_truth import action_grid, find_equilibrium, regret_of, scripted
+from .ground_truth import action_grid, known_equilibrium, regret_of, scripted
 from .policies import JointPolicy as JointPolicy
 from .policies import PolicyMaker as PolicyMaker
 from .policies import actions_of, at_random
@@ -25,7 +25,6 @@ _USUAL_STEPS = 1000  # for each seed, over all its episodes
 _REPEATED_LENGTH, _REGRET_SAMPLES = 100, 5
 _QUICK_DRAWS = 32
 _NEGLIGIBLE_WEIGHT = 1e-3
-_HELD_ACTIONS = 7
 _NO_PROFIT = 1e-9
 
 
@@ -96,7 +95,7 @@ class Scorer:
         else:
             rules = f", of {len(further)} further rules" if (further := game.challengers()) else ""
             regret = (
-                f"what a seat would gain from the best of the scripts{rules} and of up to {_HELD_ACTIONS} "
+                f"what a seat would gain from the best of the scripts{rules} and of up to {game.held_actions} "
                 "actions held for a whole episode, while its rivals react; it is a lower bound on true regret"
             )
         weighted = f", discounted by {self._discount:.4g} a step" if 0 < self._discount < 1 else ""
@@ -205,7 +204,7 @@ class Scorer:
     def _nash(self) -> JointPolicy | None:
         if self._has_optimum and len(self.game.players) == 1:
             return partial(scripted, self.game, "optimal")
-        profile = find_equilibrium(self.game) if self._by_step else None
+        profile = known_equilibrium(self.game) if self._by_step else None
         return None if profile is None else lambda seen: np.repeat(profile[None], len(seen), axis=0)
 
     def play(self, policy: JointPolicy, seeds: Sequence[int]) -> Means:
@@ -242,7 +241,8 @@ class Scorer:
             [policies["optimal"]] if self._has_optimum else [*policies.values(), *self.game.challengers()]
         )
         grid = action_grid(self.game, seat)
-        spread = np.unique(np.linspace(0, len(grid) - 1, 0 if self._has_optimum else _HELD_ACTIONS).round())
+        held_count = 0 if self._has_optimum else self.game.held_actions
+        spread = np.unique(np.linspace(0, len(grid) - 1, held_count).round())
         held = np.repeat(grid[spread.astype(int)], len(seeds), axis=0)
         count = len(scripts) + len(spread)
         everyone = make_policy(seeds * count)
