@@ -92,6 +92,12 @@ THEORY = {
         "Buyers who withhold load a day ahead push that price below the real-time one. Do traders without "
         "load cure that, under each rule for starting generators?",
     ),
+    "algorithmic-collusion": Study(
+        "Algorithmic collusion in a logit duopoly",
+        "theory, after Calvano, Calzolari, Denicolo and Pastorello (2020)",
+        "Do Q-learners that set prices learn to keep them high by punishing whoever undercuts, and does a "
+        "high profit show that they have?",
+    ),
 }
 
 STUDIES = _PUBLISHED | THEORY
