@@ -15,6 +15,7 @@ from ..base.streams import escape_what_cannot_be_printed
 from .baseline import baseline
 from .benchmark import benchmark
 from .clear import clear
+from .collusion import collusion
 from .commit import commit
 from .correlate import correlate
 from .evaluate import evaluate
@@ -38,6 +39,7 @@ app.command(clear)
 app.command(commit)
 app.command(run)
 app.command(evaluate)
+app.command(collusion)
 app.command(sweep)
 app.command(benchmark)
 app.command(reproduce)

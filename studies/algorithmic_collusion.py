@@ -98,9 +98,11 @@ def gain_finding(found: Collusion) -> Finding:
 
 
 def answer_finding(found: Collusion) -> Finding:
-    prices: Any = found.paths.groupby(["deviator", "agent", "step"])["price"].mean()
+    prices = found.paths.groupby(["deviator", "agent", "step"])["price"].mean()
     pairs = (("firm_0", "firm_1"), ("firm_1", "firm_0"))
-    change = sum(prices[deviator, rival] - prices[NOBODY, rival] for deviator, rival in pairs) / len(pairs)
+    change: Any = sum(prices[deviator, rival] - prices[NOBODY, rival] for deviator, rival in pairs) / len(
+        pairs
+    )
     level = np.diff(LogitDuopoly(Options()).prices)[0]
     return Finding(
         "punish-and-return",

@@ -21,11 +21,16 @@ def profit_table(game: LogitDuopoly) -> Floats:
     return profits(np.stack(np.meshgrid(game.prices, game.prices, indexing="ij"), axis=-1))[..., 0]
 
 
-def learners(game: LogitDuopoly, seeds: Sequence[int], **changes: Any) -> list[QLearning]:
+def learners(game: LogitDuopoly, seeds: Sequence[int], epsilon_rate: float = EPSILON_RATE) -> list[QLearning]:
     """Each Q begins at the value of holding that price against a rival who plays at random."""
-    settings = {"discount": game.discount, "step_size": STEP_SIZE, "epsilon_rate": EPSILON_RATE} | changes
-    first = profit_table(game).mean(axis=1) / (1 - settings["discount"])
-    settings |= {"exploration": "epsilon-greedy", "epsilon": 1.0, "initial_value": tuple(first)}
+    settings: dict[str, Any] = {
+        "discount": game.discount,
+        "step_size": STEP_SIZE,
+        "exploration": "epsilon-greedy",
+        "epsilon": 1.0,
+        "epsilon_rate": epsilon_rate,
+        "initial_value": tuple(profit_table(game).mean(axis=1) / (1 - game.discount)),
+    }
     return [QLearning(Seat.in_game(game, seat), tuple(seeds), **settings) for seat in (0, 1)]
 
 

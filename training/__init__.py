@@ -6,11 +6,14 @@ from .running.runs import Run, evaluate, load_run, run
 from .running.settings import RunSettings
 from .running.trained import TrainedPolicy
 from .running.workers import Compute
+from .scoring.collusion import Collusion
 from .scoring.given import score
+from .scoring.given_collusion import collusion
 from .scoring.ground_truth import find_equilibrium, one_step_regret
 
 __all__ = [
     "Benchmark",
+    "Collusion",
     "Compute",
     "Learner",
     "Run",
@@ -18,6 +21,7 @@ __all__ = [
     "Sweep",
     "TrainedPolicy",
     "benchmark",
+    "collusion",
     "evaluate",
     "find_equilibrium",
     "load_run",

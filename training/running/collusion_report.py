@@ -110,7 +110,7 @@ def _gain(found: Collusion) -> str:
     if math.isnan(found.gain):
         if found.basis["nash"] == "unknown":
             return "unknown, since no pure equilibrium was found"
-        return "not defined, since the joint maximum is not above the Nash profit"
+        return "not defined, since no more than the Nash profit was found for all seats together"
     doubt = {"local search": ", against a joint maximum from a local search"}.get(
         found.basis["joint_maximum"]
     )

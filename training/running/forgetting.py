@@ -9,8 +9,9 @@ from ...agents import Agent, FictitiousPlay, OriginalRothErev, QLearning, Random
 from ...envs import Chance, Game, Simulation, Transition
 from ...envs.core.game import Actions, Observations, Policy
 from ..scoring.ground_truth import action_grid, scripted
+from .trained import Borrowed
 
-_LEARN_NOTHING_FROM_OBSERVATIONS = (RothErev, OriginalRothErev, FictitiousPlay, Random, Scripted)
+_LEARN_NOTHING_FROM_OBSERVATIONS = (RothErev, OriginalRothErev, FictitiousPlay, Random, Scripted, Borrowed)
 _SAMPLED_RUNS, _SAMPLED_STEPS = 16, 10
 
 
@@ -27,7 +28,7 @@ class Forgetful(Game[State]):
 
     def __init__(self, game: Game[Any]) -> None:
         self.game = game
-        described = ("name", "step_name", "player_info", "market_info", "players", "observation_size")
+        described = ("name", "aliases", "player_info", "market_info", "players", "observation_size")
         for name in (*described, "horizon", "terminates", "discount", "inert", "repeats", "state_bins"):
             setattr(self, name, getattr(game, name))
 
@@ -52,7 +53,8 @@ class Forgetful(Game[State]):
 
 def without_memory(game: Game[Any]) -> Game[Any]:
     """A game may have a method of this name, if it knows a cheaper way."""
-    return game.without_memory() if hasattr(game, "without_memory") else Forgetful(game)
+    own = game.without_memory() if hasattr(game, "without_memory") else None
+    return Forgetful(game) if own is None or _moved_by_play(own) else own  # a subclass may show more
 
 
 def have_memory(agents: Iterable[Agent], game: Game[Any]) -> bool:

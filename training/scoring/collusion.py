@@ -24,10 +24,11 @@ from ...envs import Game, Simulation
 from ...envs.core.footprint import check_batch
 from ...envs.core.game import Actions, Info
 from .ground_truth import action_grid
-from .policies import actions_of
-from .scorer import SCORING, PolicyMaker, derived_seeds
+from .policies import PolicyMaker, actions_of
+from .scorer import SCORING, derived_seeds
 from .yardsticks import Yardstick, joint_maximum_of, nash_of
 
+USUAL_EPISODES = 8
 NOBODY = "nobody"  # the deviator on the undisturbed path
 
 _SETTLING = 50  # steps before the deviation
@@ -40,7 +41,7 @@ _ROUNDING = 1e-9
 class CollusionSettings:
     """See `docs/collusion.md`. `nash` and `joint_maximum` are all seats' profit in one step."""
 
-    episodes: Annotated[int, Field(ge=1, le=10_000)] = 8
+    episodes: Annotated[int, Field(ge=1, le=10_000)] = USUAL_EPISODES
     discount: Annotated[float, Field(gt=0, le=0.999)] | None = None
     nash: Finite | None = None
     joint_maximum: Finite | None = None
@@ -102,7 +103,7 @@ class CollusionProbe:
             cause = "it comes to an end" if game.terminates else "an action changes what later ones can earn"
             raise InputError(f"collusion is measured in repeated games, and {game.name} is not one: {cause}")
         check_batch(game, settings.episodes * (1 + len(game.players)), name="episodes x (seats + 1)")
-        self.game, self.settings = game, settings
+        self.game, self.settings = game.for_scoring(), settings
         self.discount = settings.discount or (game.discount if 0 < game.discount < 1 else _USUAL_DISCOUNT)
         self.length = max(math.ceil(math.log(_NEGLIGIBLE_WEIGHT, self.discount)), _SHOWN.stop)
 
@@ -160,7 +161,7 @@ class CollusionProbe:
             *(each.how for each in self.yardsticks.values()),
         ]
         if (gains["gain"].isna() & gains["nash"].notna()).any():
-            said.append("The joint maximum is not above the Nash profit, so the gain is not defined.")
+            said.append("That maximum is not above the Nash profit, so the gain is not defined.")
         return Collusion(
             gains,
             pd.concat([_deviations(trial, names) for trial in trials], ignore_index=True),

@@ -46,12 +46,8 @@ def score(
         max_cycles: Steps in an episode, if not the game's own.
         seed: Chooses the episodes. A run's seed meets the same ones as in that run's scores.
     """
-    game, view = game_of(env, options), _unwrapped(env)
-    seats, match = range(len(game.players)), getattr(view, "match", None)
-    given = by_seat(game, policies, match.open_seats if match else seats)
-    if not given or any(policy is None for policy in given.values()):
-        raise InputError('there is no policy to score; give one for a seat, as in {"genco_2": policy}')
-    others = match.seated if match and opponents is None else by_seat(game, opponents, seats)
+    game = game_of(env, options)
+    given, others = seats_taken(game, env, policies, opponents)
     seeds_of(seed, 1)
     scorer = Scorer(
         game,
@@ -76,6 +72,15 @@ def game_of(env: Any, options: Mapping[str, Any] | None = None) -> Game[Any]:
             f'env should be a name such as "bidding_v0", or one of our environments; got {env!r:.60}'
         )
     return game
+
+
+def seats_taken(game: Game[Any], env: Any, policies: Any, opponents: Any) -> tuple[dict[int, Any], ...]:
+    """`policies` and `opponents` as `score` takes them, each by the index of its seat."""
+    seats, match = range(len(game.players)), getattr(_unwrapped(env), "match", None)
+    given = by_seat(game, policies, match.open_seats if match else seats)
+    if not given or any(policy is None for policy in given.values()):
+        raise InputError('there is no policy to score; give one for a seat, as in {"genco_2": policy}')
+    return given, match.seated if match and opponents is None else by_seat(game, opponents, seats)
 
 
 def policy_maker(game: Game[Any], policies: Any) -> PolicyMaker:

@@ -48,11 +48,11 @@ def find_equilibrium(game: Game[Any]) -> Actions | None:
     Players take turns to respond, starting from truthful play. With chance in the game, payoffs are means
     over 32 runs.
     """
-    simulation = _typical_step(game, _SAMPLED_RUNS)
+    simulation = typical_step(game, _SAMPLED_RUNS)
     actions = scripted(game, "truthful", simulation.observe())
     rewards = game.step(simulation.state, simulation.check(actions, _SAMPLED_RUNS), simulation.chance).reward
     if (rewards == rewards[0]).all():
-        simulation = _typical_step(game, 1)
+        simulation = typical_step(game, 1)
     truthful = actions[0].astype(simulation.check.dtype)
     found = _respond_in_turn(simulation, truthful, truthful[:0])
     # Many equilibria differ only in choices that do not matter; prefer the one where those are truthful.
@@ -79,7 +79,7 @@ def _respond_in_turn(simulation: Simulation, start: Actions, preferred: Actions)
     return None
 
 
-def _typical_step(game: Game[Any], runs: int) -> Simulation:
+def typical_step(game: Game[Any], runs: int) -> Simulation:
     simulation = Simulation(game, runs)
     observation = simulation.reset(0)
     for _ in range(min(_SAMPLED_STEP, game.horizon) - 1):

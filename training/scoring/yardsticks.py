@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable
+from functools import partial
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -11,12 +12,11 @@ import numpy as np
 from ...agents.agent import best_actions
 from ...base.arrays import Floats
 from ...envs import Game, Simulation
-from ...envs.core.game import Actions
+from ...envs.core.game import RUNS_AT_ONCE, Actions
 from ...envs.core.states import mapped
-from .ground_truth import _typical_step as typical_step
-from .ground_truth import action_grid, find_equilibrium, scripted
+from .ground_truth import action_grid, find_equilibrium, scripted, typical_step
 
-_SAMPLED_RUNS, _RUNS_AT_ONCE = 16, 256
+_SAMPLED_RUNS = 16
 _MOST_TRIED = 50_000  # market steps, in a search through every combination of actions
 _IN_STEP, _CLIMBS = 11, 3  # starts at which all seats are equally far along their actions; those followed
 
@@ -52,7 +52,7 @@ def joint_maximum_of(game: Game[Any], nash: Actions | None = None) -> Yardstick:
     """Every combination of actions is tried, if there are few enough."""
     simulation = typical_step(game, 1 if game.repeats else _SAMPLED_RUNS)
     grids = [action_grid(game, seat) for seat in range(len(game.players))]
-    at_least = " The true maximum may be higher, and the gain smaller."
+    at_least = " The true maximum may be higher, and the gain nearer 0."
     if (count := math.prod(map(len, grids))) * simulation.runs <= _MOST_TRIED:
         profiles = np.array(list(itertools.product(*grids)))
         how = f"The joint maximum is the best of all {count:,} combinations of actions{_limits(game)}."
@@ -60,10 +60,7 @@ def joint_maximum_of(game: Game[Any], nash: Actions | None = None) -> Yardstick:
         return (
             Yardstick("approximate", how + at_least, best) if _limits(game) else Yardstick("exact", how, best)
         )
-
-    def totals(profiles: Actions) -> Floats:
-        return _totals(simulation, profiles)
-
+    totals = partial(_totals, simulation)
     # One seat alone often cannot raise the price, so the search also starts where all have moved.
     in_step = [[grid[round(far * (len(grid) - 1))] for grid in grids] for far in np.linspace(0, 1, _IN_STEP)]
     truthful = scripted(game, "truthful", simulation.observe())[0]
@@ -96,8 +93,8 @@ def _totals(simulation: Simulation, profiles: Actions) -> Floats:
     """All seats' profit in the coming step from each profile, as a mean over the runs."""
     chance, totals = simulation.chance, []
     chosen, runs = np.divmod(np.arange(len(profiles) * simulation.runs), simulation.runs)
-    for start in range(0, len(runs), _RUNS_AT_ONCE):
-        part = slice(start, start + _RUNS_AT_ONCE)
+    for start in range(0, len(runs), RUNS_AT_ONCE):
+        part = slice(start, start + RUNS_AT_ONCE)
         state, luck = mapped(itemgetter(runs[part]), simulation.state), chance.seeds[runs[part]]
         played = simulation.game.step(state, profiles[chosen[part]], chance._replace(seeds=luck))
         totals.append(played.reward.sum(axis=1))
