@@ -107,9 +107,16 @@ def benchmark(
     if tasks:
         budget = None if steps is _USUAL_STEPS else steps
         with progress_bars():
-            result = training.suite(training.Suite(tasks=tasks, deep_seeds=deep_seeds, steps=budget, **common), **where)
+            result = training.suite(
+                training.Suite(tasks=tasks, deep_seeds=deep_seeds, steps=budget, **common), **where
+            )
         return _print_suite(result, as_json)
-    market = {"env": env[0], "options": environment_options(case, options), "seat": seat, "rivals": rivals}
+    market: dict[str, Any] = {
+        "env": env[0],
+        "options": environment_options(case, options),
+        "seat": seat,
+        "rivals": rivals,
+    }
     plan = training.Benchmark(steps=int(steps), **(common | market))
     with progress_bars():
         single = training.benchmark(plan, **where)
@@ -137,7 +144,10 @@ def _usual_agents(on_tasks: bool) -> list[str]:
     tabular, deep = (_TABULAR, _DEEP) if on_tasks else (_TABULAR[:1], _DEEP[:1])
     if importlib.util.find_spec("stable_baselines3"):
         return tabular + deep
-    print(f'Leaving out {", ".join(deep)}, which need{"s" * (len(deep) == 1)} the "deep" extra.', file=sys.stderr)
+    print(
+        f'Leaving out {", ".join(deep)}, which need{"s" * (len(deep) == 1)} the "deep" extra.',
+        file=sys.stderr,
+    )
     return tabular
 
 

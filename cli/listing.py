@@ -16,8 +16,12 @@ def list_everything() -> None:
     def first_line(thing: object) -> str:
         return (inspect.getdoc(thing) or "").partition("\n")[0]
 
-    about = {name: (name, gymnasium_id(name), first_line(inspect.getmodule(game))) for name, game in GAMES.items()}
-    rows = [(*about.pop(name), f"the {task.extra} extra" if task.extra else "") for name, task in tasks().items()]
+    about = {
+        name: (name, gymnasium_id(name), first_line(inspect.getmodule(game))) for name, game in GAMES.items()
+    }
+    rows = [
+        (*about.pop(name), f"the {task.extra} extra" if task.extra else "") for name, task in tasks().items()
+    ]
     print_table("Tasks", ["name", "Gymnasium id", "about", "needs"], rows)
     print_table("Environments", ["name", "Gymnasium id", "about"], about.values())
     scripts = {

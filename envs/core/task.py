@@ -62,7 +62,7 @@ class Task(Game[State]):
         if fixed := sorted(options.keys() & (of_market - own)):
             raise InputError(
                 f"{cls.name} is a task, so {fixed[0]} is fixed; to change it, give the task's options to "
-                f"{cls.environment.name}, as in make_game({cls.environment.name!r}, **{cls.name}.SETTING | changes)"
+                f"{cls.environment.name}: they are gridbid.envs.{cls.name}.SETTING"
             )
         return super().made_with(options)
 

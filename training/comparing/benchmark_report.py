@@ -47,7 +47,9 @@ def estimate_text(row: Any, interval: bool = True) -> str:
 
 def readable(summary: pd.DataFrame, headings: Mapping[str, str], plain: Sequence[str] = ()) -> pd.DataFrame:
     """A row for each learner. The `plain` measures go without their intervals."""
-    cells = summary.assign(cell=[estimate_text(row, row.measure not in plain) for row in summary.itertuples()])
+    cells = summary.assign(
+        cell=[estimate_text(row, row.measure not in plain) for row in summary.itertuples()]
+    )
     table = cells.pivot(index="learner", columns="measure", values="cell").loc[summary["learner"].unique()]
     return table[[key for key in headings if key in table]].fillna("").rename(columns=headings).reset_index()
 

@@ -26,8 +26,8 @@ DETAILS = {
 }
 NOTES = [
     "A score is 1 less the NashConv as a share of that of random play: 0 is random play, and 1 is no regret. "
-    "In the battery tasks regret is against perfect foresight, so 1 is out of reach. Each learner plays every "
-    "seat. Figures are interquartile means over seeds, with 95% bootstrap intervals.",
+    "In the battery tasks regret is against perfect foresight, so 1 is out of reach. Each learner plays "
+    "every seat. Figures are interquartile means over seeds, with 95% bootstrap intervals.",
     "Settings are tuned on further seeds and on train days. The best constant holds one action in each seat; "
     "the wrecker holds those that lower welfare most. Learners of continuous actions are scored against a "
     "grid and a random play of their own.",
@@ -49,7 +49,11 @@ def task_table(summary: pd.DataFrame, task: str) -> pd.DataFrame:
 
 
 def write_suite_report(
-    path: Path, plan: Any, benchmarks: Mapping[str, BenchmarkResult], summary: pd.DataFrame, verdicts: pd.DataFrame
+    path: Path,
+    plan: Any,
+    benchmarks: Mapping[str, BenchmarkResult],
+    summary: pd.DataFrame,
+    verdicts: pd.DataFrame,
 ) -> None:
     leaders = (f"{row.best} on {row.task} ({row.score:.2f})" for row in verdicts.itertuples())
     blocks: list[Block] = [
@@ -58,8 +62,8 @@ def write_suite_report(
         *NOTES,
         Table("Scores by task.", score_table(summary, intervals=False)),
         Heading("Does each task earn its place?"),
-        f"A reference falls short if it is at least {NEAR} below the best policy, seed by seed, and the gap's "
-        "interval is above 0. A task passes if random play, truthful play and the wrecker all do.",
+        f"A reference falls short if it is at least {NEAR} below the best policy, seed by seed, and the "
+        "gap's interval is above 0. A task passes if random play, truthful play and the wrecker all do.",
         Table("The test of each task.", verdicts),
         Heading("Scores during training"),
         _progress_chart(benchmarks),
@@ -114,11 +118,15 @@ def _progress_chart(benchmarks: Mapping[str, BenchmarkResult]) -> Chart:
         for axes, (task, result) in zip(chart.axes.flat, benchmarks.items(), strict=False):
             for name, run in result.runs.items():
                 if run.settings.score_every:
-                    curve = run.progress.groupby("step")["score"].agg(lambda each: interquartile_mean(each).value)
+                    curve = run.progress.groupby("step")["score"].agg(
+                        lambda each: interquartile_mean(each).value
+                    )
                     turn, place = divmod(list(lines | {name: None}).index(name), len(COLOURS))
                     style = {"color": COLOURS[place], "linestyle": ("-", "--", ":")[turn % 3], "label": name}
                     (lines[name],) = axes.plot(curve.clip(lower=_LOWEST_SHOWN), marker=".", **style)
-            axes.set(title=task, xlabel=f"{tasks()[task].step_name.capitalize()}s of training", xlim=(0, None))
+            axes.set(
+                title=task, xlabel=f"{tasks()[task].step_name.capitalize()}s of training", xlim=(0, None)
+            )
             axes.locator_params(axis="x", nbins=3)
             thousands(axes.xaxis)
         for axes in chart.axes.flat[len(benchmarks) :]:

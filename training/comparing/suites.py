@@ -4,18 +4,19 @@ import dataclasses
 from pathlib import Path
 from typing import Annotated, Any
 
+import pandas as pd
 from pydantic import Field
 
 from ...base.errors import located
-from ...base.validation import InputError, Several, check_known, record
 from ...base.progress import track
+from ...base.validation import InputError, Several, check_known, record
 from ...base.writing import write_csv
 from ...envs import make_game
 from ...envs.core.registry import tasks
 from ..running.checks import Checked, check_run
 from ..running.workers import Compute
 from ..storing.manifests import Out, read_manifest, working_in
-from .benchmarks import benchmark
+from .benchmarks import BenchmarkResult, benchmark
 from .field import REFERENCES, entries, references
 from .plans import Benchmark, Learner, Seeds, check_names
 from .standings import results_of, summary_of, verdicts_of
@@ -61,7 +62,9 @@ class SuiteResult:
     verdicts: pd.DataFrame  # one row per task: whether it separates its best policy from the references
 
 
-def suite(plan: Suite, out: Out = None, *, resume: bool = False, compute: Compute | None = None) -> SuiteResult:
+def suite(
+    plan: Suite, out: Out = None, *, resume: bool = False, compute: Compute | None = None
+) -> SuiteResult:
     """Benchmark each task in a folder of its own under `out`, and write tables and a report of them all."""
     benchmarks = {task: _checked(plan, task, compute) for task in plan.tasks}
     with working_in(out, "tasks", "suite", plan, resume, {}) as folder:

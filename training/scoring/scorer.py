@@ -95,8 +95,9 @@ class Scorer:
         else:
             rules = f", of {len(further)} further rules" if (further := game.challengers()) else ""
             regret = (
-                f"what a seat would gain from the best of the scripts{rules} and of up to {game.held_actions} "
-                "actions held for a whole episode, while its rivals react; it is a lower bound on true regret"
+                f"what a seat would gain from the best of the scripts{rules} and of up to "
+                f"{game.held_actions} actions held for a whole episode, while its rivals react; it is a "
+                "lower bound on true regret"
             )
         weighted = f", discounted by {self._discount:.4g} a step" if 0 < self._discount < 1 else ""
         return (
