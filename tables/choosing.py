@@ -1,4 +1,4 @@
-"""Which columns hold the values that are wanted. Where that is not plain, the user is asked.
+"""Which columns hold the values that are wanted. Where that is not plain, the user is told or asked.
 
 | use | takes |
 |---|---|
@@ -6,7 +6,7 @@
 | "prices" | The same, but for ids. |
 | "price" | The one column that can be the price. |
 | "meters" | Those that can be a meter's readings. |
-| "load" | Those that are parts of one load, and so may be added up. |
+| "load" | Those that may be parts of one load. `sums` then looks at their values. |
 """
 
 import re
@@ -16,7 +16,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..base.arrays import Floats
 from ..base.errors import warn
 from ..base.validation import InputError
 from .labels import MISSING, NUMBER, listed, words
@@ -33,13 +32,19 @@ _NUMBER, _MISSING = re.compile(NUMBER), re.compile(MISSING)
 _WHOLE = re.compile(r"[0-9]+(?:\.0)?")
 _GROUPED = re.compile(rf"{_WHOLE.pattern}|[1-9][0-9]{{0,2}}(?:[,.\s][0-9]{{3}})+")
 _SAMPLE = 500
-_MOST_PARTS = 200
-# A total may hold losses, or have been rounded on its own.
-_TOTAL_TOLERANCE = 0.02
+# Cedar Key and zone NO are places, if their numbers move as a load does.
+_ID_OR_PLACE = re.compile(r".+ (?:key|no)")
+_UNIT_OF_A_SHAPE = re.compile(r"(?<![a-z])(?:[km]vah?|amps|pct|percent)(?![a-z])|%")
+_MOST_SUGGESTED = 12
 
 
 def ask_for_columns(cause: str, likeliest: list[str]) -> Unsettled:
     return Unsettled(f"{cause}; choose, as with", columns=likeliest)
+
+
+def warn_of_doubt(ask: Ask, cause: str, sure: list[str]) -> None:
+    """The warning ends as `ask` would, with the series that are beyond doubt, or with the first of many."""
+    ask(cause, sure if len(sure) <= _MOST_SUGGESTED else sure[:1]).warn()
 
 
 def share_of_numbers(column: pd.Series) -> float:
@@ -55,7 +60,8 @@ def is_id(column: pd.Series, within_series: bool = False) -> bool:
     """
     cells, name = list(filter(None, _sample(column))), str(column.name)
     if cells and names_an_id(name):
-        return all(map(_GROUPED.fullmatch, cells))
+        whole = all(map(_GROUPED.fullmatch, cells))
+        return whole and (within_series or not (_ID_OR_PLACE.fullmatch(words(name)) and _wanders(cells)))
     if not cells or not all(map(_WHOLE.fullmatch, cells)):
         return False
     if within_series and names_a_place(name):
@@ -69,7 +75,7 @@ def meanings_of(table: Table, names: Collection[str]) -> dict[str, Meaning]:
     meanings = {name: meaning_of(name, table.subheadings.get(name, "")) for name in names}
     for name, meaning in meanings.items():
         if meaning.kind != Kind.COMPONENT and re.search("[$€£]", "".join(_sample(table.columns[name]))):
-            meanings[name] = replace(meaning, kind=Kind.PRICE)
+            meanings[name] = replace(meaning, kind=Kind.PRICE, may_be_a_place=False)
     return meanings
 
 
@@ -80,6 +86,8 @@ def value_columns(table: Table, taken: Collection[str], use: Use | None, long: b
         for name, column in table.columns.items()
         if name not in taken
     }
+    if not long:
+        reasons |= dict.fromkeys(_flat_loads(table, reasons), "")
     names = [name for name, reason in reasons.items() if not reason]
     # A flat series may look like an id, but not if there is nothing else.
     names = names or [name for name, reason in reasons.items() if reason == "holds an id"][:1]
@@ -94,11 +102,8 @@ def value_columns(table: Table, taken: Collection[str], use: Use | None, long: b
     for reason, ignored in left_out.items():
         subject = f"column {ignored[0]!r}, which" if len(ignored) == 1 else f"columns {listed(ignored)}; each"
         warn(f"ignoring the {subject} {reason}")
-    if use in ("load", "meters") and (kind := meanings[chosen[0]].kind) in (Kind.PRICE, Kind.OTHER):
-        cause = f"the only column of numbers, {chosen[0]!r}, seems to hold {kind}"
-        if use == "meters" or any(meaning_of(name).kind == Kind.LOAD for name in reasons):
-            raise Unsettled(f"{cause}; if it is the load, say so with", columns=chosen)
-        warn(f"{cause}, but is taken for the shape of the load")
+    if use in ("load", "meters") and len(names) == 1:
+        _check_the_only(chosen[0], meanings[chosen[0]], reasons, use)
     return chosen
 
 
@@ -106,34 +111,62 @@ def fit_for(use: Use | None, meanings: Mapping[str, Meaning], ask: Ask) -> list[
     """The series whose names do not rule them out."""
     if use not in ("load", "meters") or len(meanings) == 1:
         return list(meanings)
-    kinds = {Kind.LOAD, Kind.UNKNOWN}
-    names = [name for name, meaning in meanings.items() if meaning.kind in kinds]
-    named_as_load = bool(names) and all(meanings[name].kind == Kind.LOAD for name in names)
-    if use == "meters" and not named_as_load:
-        kinds |= {Kind.FORECAST, Kind.GENERATION}
-    doubtful = [
-        name
-        for name, meaning in meanings.items()
-        if meaning.may_be_a_place and (not named_as_load or re.search("load|demand", name, re.IGNORECASE))
-    ]
-    if use == "meters":
-        names = [name for name, meaning in meanings.items() if meaning.kind in kinds or name in doubtful]
-    elif doubtful and names:
-        raise ask(f"{listed(doubtful)} may or may not be load, beside {listed(names)}", names)
-    if not names:
+    sure = {name: each for name, each in meanings.items() if each.kind in (Kind.LOAD, Kind.UNKNOWN)}
+    if use == "meters" and not (sure and all(each.kind == Kind.LOAD for each in sure.values())):
+        kinds = (Kind.LOAD, Kind.UNKNOWN, Kind.FORECAST, Kind.GENERATION)
+        sure = {name: each for name, each in meanings.items() if each.kind in kinds}
+    doubtful = _places_among(meanings, sure)
+    if not (sure or doubtful):
         raise ask(f"none of {listed(meanings)} is plainly load", list(meanings)[:1])
-    return names
+    if doubtful:
+        suggested = " or ".join(dict.fromkeys(meanings[name].kind for name in doubtful))
+        cause = f"taking {listed(doubtful)} for load, though the wording suggests {suggested}"
+        warn_of_doubt(ask, cause, list(sure) or doubtful[:1])
+    taken = {*sure, *doubtful}
+    return [name for name in meanings if name in taken]
 
 
-def parts_of_a_load(frame: pd.DataFrame, meanings: Mapping[str, Meaning], ask: Ask) -> list[str]:
-    """The series without any total of others, if they are alike enough to be added up."""
-    names = list(frame.columns)
-    while (total := _a_total(frame[names].dropna().to_numpy()[:_SAMPLE])) is not None:
-        warn(f"ignoring {names.pop(total)!r}, which is the total of others")
-    if len(names) > 1 and (doubt := _doubt(frame[names], [meanings[name] for name in names])):
-        likeliest = min(names, key=lambda name: (not meanings[name].total, meanings[name].kind != Kind.LOAD))
-        raise ask(f"{listed(names)} may not be parts of one load, since {doubt}", [likeliest])
-    return names
+def check_one_sheet_will_do(table: Table, names: list[str]) -> None:
+    """Prices are compared between places. With one price on each of several sheets, those are the places."""
+    prices = [each for each in meanings_of(table, names).values() if each.kind in (Kind.PRICE, Kind.UNKNOWN)]
+    if len(table.parallel) > 1 and len(prices) == 1:
+        cause = f"the sheets {listed(table.parallel)} each hold one price; choose, as with"
+        raise Unsettled(cause, sheet=list(table.parallel))
+
+
+def _places_among(meanings: Mapping[str, Meaning], sure: Mapping[str, Meaning]) -> list[str]:
+    """The other series that are likelier to be places than what a word in their names suggests."""
+    places = {each.place for each in sure.values()}
+    all_say_load = bool(sure) and all(each.says_load for each in sure.values())
+    has_prices = any(each.kind == Kind.PRICE and not each.may_be_a_place for each in meanings.values())
+
+    def is_a_place(name: str, meaning: Meaning) -> bool:
+        if not meaning.may_be_a_place or (meaning.place and meaning.place in places):
+            return False
+        if meaning.kind == Kind.COMPONENT and has_prices:
+            return False
+        named_like_the_others = places != {""} and (meaning.says_load or not all_say_load)
+        return meaning.landmark or named_like_the_others or words(name) in ("loss", "losses")
+
+    found = [name for name, meaning in meanings.items() if name not in sure and is_a_place(name, meaning)]
+    # Feeders that are all in kVA, or regions that are all in per cent, still give a shape.
+    units = {"".join(_UNIT_OF_A_SHAPE.findall(name.casefold())) for name in meanings}
+    return list(meanings) if not sure and len(units) == 1 and "" not in units else found
+
+
+def _check_the_only(name: str, meaning: Meaning, others: Collection[str], use: Use) -> None:
+    if meaning.kind in (Kind.PRICE, Kind.OTHER):
+        cause = f"the only column of numbers, {name!r}, seems to hold {meaning.kind}"
+        plain = not (meaning.may_be_a_place or _UNIT_OF_A_SHAPE.search(name.casefold()))
+        if (use == "meters" and plain) or any(meaning_of(other).kind == Kind.LOAD for other in others):
+            raise Unsettled(f"{cause}; if it is the load, say so with", columns=[name])
+        warn(f"{cause}, but is taken for {'the readings' if use == 'meters' else 'the shape of the load'}")
+
+
+def _wanders(cells: list[str]) -> bool:
+    """Whether whole numbers change in most rows, both up and down."""
+    steps = np.diff([float(re.sub(r"\.0$|\D", "", cell)) for cell in cells])
+    return bool((steps > 0).any() and (steps < 0).any() and (steps != 0).mean() > 0.5)
 
 
 def _sample(column: pd.Series) -> list[str]:
@@ -150,6 +183,20 @@ def _holds_no_values(column: pd.Series, use: Use | None, long: bool) -> str:
     return "holds an id" if (use or long) and is_id(column, long) else ""
 
 
+def _flat_loads(table: Table, reasons: Mapping[str, str]) -> list[str]:
+    """Columns that only their many digits mark as ids, where the values beside them have as many."""
+    ids = [name for name, reason in reasons.items() if reason == "holds an id"]
+    values = [name for name, reason in reasons.items() if ids and not reason]
+    cells = (cell for name in values for cell in _sample(table.columns[name]))
+    digits = max((len(whole[0]) for cell in cells if (whole := re.match("[0-9]+", cell))), default=0)
+    return [
+        name
+        for name in ids
+        if not (names_an_id(name) or names_a_place(name))
+        and re.fullmatch(rf"[1-9][0-9]{{0,{digits}}}(?:\.0)?", table.columns[name].iloc[0])
+    ]
+
+
 def _the_one(meanings: Mapping[str, Meaning], use: Use | None) -> str:
     if len(meanings) == 1:
         return next(iter(meanings))
@@ -163,38 +210,3 @@ def _the_one(meanings: Mapping[str, Meaning], use: Use | None) -> str:
         names or meanings, key=lambda name: (meanings[name].kind not in wanted, not meanings[name].total)
     )
     raise ask_for_columns(f"the values may be in any of {listed(names or meanings)}", [likeliest])
-
-
-def _a_total(values: Floats) -> int | None:
-    """A column that is the sum of all the others, or of two or more of those next to it."""
-    rows, count = values.shape
-    if count < 3 or rows < 2:
-        return None
-    running = np.column_stack([np.zeros(rows), values.cumsum(axis=1)])
-    for at in np.flatnonzero(np.ptp(values, axis=0) > 0):
-        own = values[:, [at]]
-        if (abs(running[:, [-1]] - 2 * own) <= _TOTAL_TOLERANCE * abs(own)).mean() >= 0.95:
-            return int(at)
-        if count <= _MOST_PARTS:
-            before = running[:, [at]] - running[:, : max(at - 1, 0)]
-            after = running[:, at + 3 :] - running[:, [at + 1]]
-            # Many runs are tried, so one must fit closely if it is to be more than chance.
-            if (abs(np.hstack([before, after]) - own) <= 1e-3 * abs(own)).all(axis=0).any():
-                return int(at)
-    return None
-
-
-def _doubt(frame: pd.DataFrame, meanings: list[Meaning]) -> str:
-    """Why these series should not be added up unasked; empty if nothing speaks against it."""
-    unnamed = frame.loc[:, [meaning.kind == Kind.UNKNOWN for meaning in meanings]]
-    low, high = unnamed.min(), unnamed.max()
-    doubts = {
-        "only some are named as load": len({meaning.kind for meaning in meanings}) > 1,
-        "their units differ": len({meaning.unit for meaning in meanings} - {""}) > 1,
-        "only some are named as totals": len({meaning.total for meaning in meanings}) > 1,
-        "they seem to measure the same thing": len({meaning.version for meaning in meanings}) > 1
-        or not all(meaning.place for meaning in meanings),
-        "one is a large number that never changes, like an id": ((low == high) & (low >= 10_000)).any(),
-        "one falls below zero, like a price": (low < 0).any(),
-    }
-    return next((doubt for doubt, holds in doubts.items() if holds), "")

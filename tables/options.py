@@ -4,11 +4,13 @@ import json
 import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, fields
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, PlainValidator
 
+from ..base.errors import warn
 from ..base.validation import InputError, record
 
 # What the values are for, which decides the columns that may be taken unasked. See `choosing`.
@@ -83,6 +85,8 @@ class LoadShapeOptions(TableOptions):
 
 CHOICES = ("columns", "by", "where", "sheet")
 
+_SPELLING: ContextVar["Spelling"] = ContextVar("spelling")
+
 
 def for_reader(options: TableOptions) -> dict[str, Any]:
     """Those options alone, as keyword arguments of `read_series` and `read_numbers`."""
@@ -95,6 +99,10 @@ class Unsettled(InputError):
     def __init__(self, cause: str, **settings: Any) -> None:
         super().__init__(f"{cause} {Spelling().of(settings)}")
         self.cause, self.settings = cause, settings
+
+    def warn(self) -> None:
+        """Only say so, where one reading is likely enough to go on with."""
+        warn(f"{self.cause} {_SPELLING.get(Spelling()).of(self.settings)}")
 
 
 @dataclass(frozen=True)
@@ -111,10 +119,14 @@ class Spelling:
 
     @contextmanager
     def in_errors(self) -> Iterator[None]:
+        """Spell settings so in the errors and warnings that are given inside."""
+        before = _SPELLING.set(self)
         try:
             yield
         except Unsettled as error:
             raise InputError(f"{error.cause} {self.of(error.settings)}") from None
+        finally:
+            _SPELLING.reset(before)
 
     def _flag(self, key: str, value: Any) -> str:
         own = self.prefix and key in (*CHOICES, "hour_ending")

@@ -12,7 +12,7 @@ from ..base.errors import located
 from ..base.text import FilePath, read_bytes
 from ..base.validation import InputError
 from .account import Account
-from .choosing import share_of_numbers, value_columns
+from .choosing import check_one_sheet_will_do, share_of_numbers, value_columns
 from .clock import Clock
 from .decimals import parse_numbers
 from .holes import evenly_spaced, filled_in, without_unpublished
@@ -66,6 +66,8 @@ def _read(table: Table, request: Request, file: str) -> Reading:
     if (times := _time_codes(clock, seconds, bool(across) or len(table.sheets) > 1)) is not None:
         by = naming_column(table, times, {*time.names, *columns}, by, request.use)
     columns = columns or value_columns(table, {*time.names, *narrowed, by or ""}, request.use, long=bool(by))
+    if request.use == "prices" and not by:
+        check_one_sheet_will_do(table, columns)
     values = Values(table, _numbers(table, columns, time, request.decimal), by)
 
     if clock:

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -27,6 +28,7 @@ class Table:
     titles: list[list[str]] = field(default_factory=list)  # the rows above the header
     subheadings: dict[str, str] = field(default_factory=dict)  # what stands under each name, such as a unit
     sheets: tuple[str, ...] = ()
+    parallel: tuple[str, ...] = ()  # the sheets with this header and this first time, unless some were chosen
 
     @property
     def rows(self) -> pd.Index:
@@ -58,11 +60,12 @@ def parse_table(data: bytes, sheets: Sequence[str] = (), *, trailers: bool = Fal
     With `trailers`, totals and notes after the last row of data are left out.
     """
     grids, decimal_point = read_grids(data, sheets)
+    chosen, parallel = (list(grids), ()) if sheets or len(grids) == 1 else _the_sheet(grids)
     tables = []
-    for sheet in list(grids) if sheets else [_the_sheet(grids)]:
+    for sheet in chosen:
         with located(f"sheet {sheet!r}") if len(grids) > 1 else nullcontext():
             columns, titles, subheadings = cut_out(grids[sheet], trailers)
-        tables.append(Table(columns, decimal_point, titles, subheadings, (sheet,) if sheet else ()))
+        tables.append(Table(columns, decimal_point, titles, subheadings, (sheet,) if sheet else (), parallel))
     return tables[0] if len(tables) == 1 else _stacked(tables)
 
 
@@ -76,26 +79,37 @@ def cell_place(column: pd.Series, position: int) -> str:
     return f"row {column.index[position]}, column {column.name!r}: {cell}"
 
 
-def _the_sheet(grids: dict[str, Grid]) -> str:
-    """The longest sheet of data, unless another is as likely to be meant."""
-    if len(grids) == 1:
-        return next(iter(grids))
-    headers = {sheet: header for sheet, grid in grids.items() if (header := _header_of_data(grid))}
-    longest = max(headers or grids, key=lambda sheet: len(grids[sheet]))
-    alike = [sheet for sheet, header in headers.items() if header == headers[longest]]
-    rivals = [sheet for sheet in headers if sheet in alike or len(grids[sheet]) >= 0.9 * len(grids[longest])]
-    if len(rivals) > 1:
-        raise Unsettled(f"the sheets {listed(rivals)} each hold a table; choose, as with", sheet=alike)
-    warn(f"reading the sheet {longest!r}, and ignoring {listed(each for each in grids if each != longest)}")
-    return longest
+def _the_sheet(grids: dict[str, Grid]) -> tuple[list[str], tuple[str, ...]]:
+    """The first of the longest sheets of data, and the sheets that run parallel to it."""
+    openings = {sheet: opening for sheet, grid in grids.items() if (opening := _opening(grid))}
+    longest = max(openings or grids, key=lambda sheet: len(grids[sheet]))
+    alike = [sheet for sheet, opening in openings.items() if opening.header == openings[longest].header]
+    rivals = [sheet for sheet in openings if sheet in alike or len(grids[sheet]) >= 0.9 * len(grids[longest])]
+    reading = (
+        f"reading the sheet {longest!r}, and ignoring {listed(each for each in grids if each != longest)}"
+    )
+    if others := [sheet for sheet in rivals if sheet != longest]:
+        cause = f"{reading}, though {listed(others)} may be meant; choose one or more, as with"
+        Unsettled(cause, sheet=alike if len(alike) > 1 else others[:1]).warn()
+    else:
+        warn(reading)
+    return [longest], tuple(sheet for sheet in alike if openings[sheet] == openings[longest])
 
 
-def _header_of_data(grid: Grid) -> list[str] | None:
+class _Opening(NamedTuple):
+    header: list[str]
+    first_time: list[str]
+
+
+def _opening(grid: Grid) -> _Opening | None:
+    """None for a sheet that holds no table."""
+    rows = grid[:SAMPLE_ROWS].rows()
     try:
         with warnings.catch_warnings(action="ignore"):
-            return [loose(name) for name in find_layout(grid[:SAMPLE_ROWS].rows()).header]
+            layout = find_layout(rows)
     except InputError:
         return None
+    return _Opening(list(map(loose, layout.header)), rows[layout.start][1][: layout.body.key + 1])
 
 
 def _stacked(tables: list[Table]) -> Table:

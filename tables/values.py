@@ -5,12 +5,13 @@ import pandas as pd
 
 from ..base.errors import warn
 from ..base.validation import InputError
-from .choosing import ask_for_columns, fit_for, meanings_of, parts_of_a_load
+from .choosing import ask_for_columns, fit_for, meanings_of
 from .grid import check_size
 from .labels import listed
 from .long_tables import narrowed_columns
 from .meanings import meaning_of
 from .options import Request, Unsettled
+from .sums import parts_of_a_load
 from .table import Table, cell_error, cell_place
 
 

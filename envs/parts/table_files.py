@@ -30,8 +30,9 @@ def read_option(options: TableOptions, name: str, use: Use | None = None) -> "Re
 
 def loads_of_frame(frame: "pd.DataFrame", columns: Any) -> "pd.DataFrame":
     """The columns of a `load_shape` given in Python, chosen as those of a file are."""
-    from ...tables.choosing import ask_for_columns, fit_for, parts_of_a_load
+    from ...tables.choosing import ask_for_columns, fit_for
     from ...tables.meanings import meaning_of
+    from ...tables.sums import parts_of_a_load
 
     frame = frame.rename(columns=str)
     with located("load_shape"), Spelling("load").in_errors():

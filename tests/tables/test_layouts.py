@@ -2,10 +2,8 @@
 
 import gzip
 import io
-import re
 import zipfile
 
-import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -56,61 +54,6 @@ def workbook(sheets):
             sheet.append(line.split(","))
     book.save(file := io.BytesIO())
     return file.getvalue()
-
-
-@pytest.mark.parametrize(
-    ("name", "values"),
-    [
-        ("RRP", C),
-        ("West (EUR/MWh)", C),
-        ("West", [f"${value}" for value in C]),
-        ("Load forecast", C),
-        ("Wind (MW)", C),
-        ("Temperature", C),
-        ("Meter", [12] * 6),
-        ("PTID", [1, 1, 1, 2, 2, 2]),
-        ("ref", [80012345] * 6),
-        ("ERCOT", np.add(A, B)),
-        ("ERCOT", [*np.add(A, B)[:5], None]),
-    ],
-)
-def test_what_is_never_added_to_a_load(series, name, values):
-    with pytest.warns(FileWarning, match=re.escape(name)):
-        frame = series(wide({"North": A, name: values, "South": B}), use="load")
-    assert frame.to_dict("list") == {"North": A, "South": B}
-
-
-def test_a_subtotal_is_not_added_either(series):
-    assert list(series(wide({"a": A, "b": B, "ab": np.add(A, B), "c": C}), use="load")) == ["a", "b", "c"]
-
-
-@pytest.mark.parametrize(
-    "names",
-    [("1", "2"), ("ID", "NO"), ("Meter 1", "Meter 2"), ("East load", "West load"), ("Duke Energy", "TVA")],
-)
-def test_regions_are_all_kept(series, names):
-    assert tuple(series(wide(dict(zip(names, ([3, 1, 4, 1, 5, 9], B), strict=True))), use="load")) == names
-
-
-@pytest.mark.parametrize(
-    "columns",
-    [
-        {"DA_Demand": A, "RT_Demand": B},
-        {"Demand": A, "xyz": B},
-        {"East (MW)": A, "West (kW)": B},
-        {"Total": A, "East": B},
-        {"East": A, "Wind River": B},
-        {"East": A, "Carbon County": B},
-        {"East": A, "West": [-1, *B[1:]]},
-        {"East": A, "West": [61757] * 6},
-        {"Price": A, "Forecast": B},
-    ],
-)
-def test_a_doubtful_sum_is_refused_until_it_is_asked_for(series, columns):
-    first, second = columns
-    with pytest.raises(InputError, match=f"{re.escape(second)}.*--column '?{re.escape(first)}"):
-        series(wide(columns), use="load")
-    assert series(wide(columns), use="load", columns=columns).to_dict("list") == columns
 
 
 def test_a_cost_never_stands_in_for_readings(series):
@@ -236,10 +179,26 @@ def test_sheets_that_follow_one_another_make_one_series(series):
         {"Early": PLAIN, "Late": PLAIN.upper().replace(" 00", " 02").replace(" 01", " 03"), "Odd": "x,y\n1,2"}
     )
     assert series(book, sheet=["early", "late"]).a.tolist() == [1, 2, 1, 2]
-    with pytest.raises(InputError, match="--sheet Early --sheet Late"):
-        series(book)
+    with pytest.warns(FileWarning, match="reading the sheet 'Early'.*--sheet Early --sheet Late"):
+        assert series(book).a.tolist() == [1, 2]
     with pytest.raises(InputError, match="different columns"):
         series(book, sheet=["Early", "Odd"])
+
+
+@pytest.mark.parametrize("use", [None, "load", "meters", "prices"])
+@pytest.mark.parametrize("other", [{"a": C, "b": C}, {"Temperature": C}], ids=["alike", "as long"])
+def test_the_first_of_similar_sheets_is_read_with_a_warning(series, use, other):
+    book = workbook({"Base": wide({"a": A, "b": B}), "Other": wide(other)})
+    with pytest.warns(FileWarning, match="'Other' may be meant.*--sheet Other"):
+        assert series(book, use=use).to_dict("list") == {"a": A, "b": B}
+
+
+def test_one_price_on_each_sheet_is_not_compared_with_the_load_beside_it(series):
+    text = wide({"Demand": A, "LMP": B})
+    with pytest.raises(InputError, match="--sheet East --sheet West"):
+        series(workbook({"East": text, "West": text}), use="prices")
+    years = workbook({"2024": text, "2023": text.replace("2024", "2023")})
+    assert series(years, use="prices").to_dict("list") == {"Demand": A, "LMP": B}
 
 
 @pytest.mark.parametrize(

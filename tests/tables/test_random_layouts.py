@@ -2,11 +2,12 @@
 
 import ast
 import re
+import warnings
 
 import numpy as np
 import pytest
 
-from gridbid.market import InputError
+from gridbid.market import FileWarning, InputError
 from gridbid.tables.series import read_series
 from support.layouts import random_file
 
@@ -16,12 +17,17 @@ SEEDS = range(40)
 
 
 def read_as_its_owner_would(path, known):
-    """Answer what the errors ask: facts from `known`, and choices as they suggest. Else the error."""
+    """Answer what is asked: facts from `known`, and choices as they are suggested. Else the error.
+
+    The first of several like sheets is read with a warning, which asks as an error does.
+    """
     options = {}
     while True:
         try:
-            return read_series(path, use="load", **options)
-        except InputError as error:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("error", "reading the sheet .* may be meant", FileWarning)
+                return read_series(path, use="load", **options)
+        except (InputError, FileWarning) as error:
             asked = re.search(r" with (\w+=.*) \(--", str(error))
             keywords = ast.parse(f"f({asked[1]})").body[0].value.keywords if asked else []
             answers = {each.arg: known.get(each.arg, ast.literal_eval(each.value)) for each in keywords}
