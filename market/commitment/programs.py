@@ -186,7 +186,7 @@ class CommitmentProgram:
         return Attempt(on, info.mip_dual_bound, status == statuses.kTimeLimit)
 
     def _range_rows(self, duties: Duties) -> list[Any]:
-        """Output and spill only from units that are on, and enough of those for the reserve."""
+        """Output and spill only from units that are on, and enough of those for the reserve or the load."""
         day, case = self._day, self._day.fleet.case
         offers, buses = day.curves[..., : day.supplies], len(case.buses)
         supply, spill = day.pick(np.arange(day.supplies)), day.pick(day.width - 2 * buses + np.arange(buses))
@@ -198,8 +198,22 @@ class CommitmentProgram:
             ([supply, _scaled(-offers[:, LOWER], self._owners), None, None], 0, np.inf),
             ([supply, _scaled(-offers[:, UPPER], self._owners), None, None], -np.inf, 0),
             ([spill, -_scaled(day.spillable, at_bus.T).T, None, None], -np.inf, day.surplus.ravel()),
-            ([None, capacity, None, None], duties.capacity[0] - SLACK / 2, np.inf),
+            ([None, capacity, None, None], duties.capacity[0] - SLACK / 2, np.inf)
+            if case.reserve > 0
+            else self._cover_rows(capacity),
         ]
+
+    def _cover_rows(self, capacity: Any) -> Any:
+        """The sum of each period's balances, with the capacity that is on in place of output less spill.
+
+        That rules out no schedule, since bids, DC lines and shedding stay in the sum. But HiGHS does not
+        find these rows itself, and the cuts that it makes from them shorten the search many times over.
+        """
+        day, buses = self._day, len(self._day.fleet.case.buses)
+        summed = day.each_period((np.arange(day.matrix.shape[0] // day.periods) < buses)[None] * 1.0)
+        kept = day.pick(np.arange(day.supplies, day.width - 2 * buses))
+        others = summed @ day.matrix @ kept.T @ kept
+        return [others, capacity, None, None], summed @ day.rows[0] - SLACK / 2, np.inf
 
     def _switch_rows(self) -> list[Any]:
         """Starts and stops follow from who is on, and a unit that switched stays so for its minimum time."""

@@ -4,7 +4,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from gridbid.market import Bids, Case, Generator, InputError, Lse, Offers, clear, load_case, settle
+from gridbid.market import Bids, Case, DcLine, Generator, InputError, Lse, Offers, clear, load_case, settle
 from gridbid.market.commitment import UnitStatus, commit, redispatch, uplift
 from gridbid.market.two_settlement.accounts import settle_twice
 from support import pglib_file
@@ -127,6 +127,35 @@ def test_a_fleet_that_is_too_small_runs_whole_and_sheds(solver):
     slow = {"capacity": 100, "minimum": 20, "linear": 10, "ramp_down": 5, "availability": [1, 0.3]}
     day = commit(one_bus([150, 150], slow, reserve=0.1), solver=solver)
     np.testing.assert_allclose(day.clearing.shed[:, 0], [50, 120], atol=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore:.*DC line")
+@pytest.mark.parametrize(
+    ("link", "other", "cost"),
+    [
+        ({"loss_rate": 0.2, "minimum": -200}, {}, 10 * 80),  # backwards, 80 MW become 100
+        ({"fixed_loss": -20, "minimum": -200}, {}, 10 * 80),
+        ({"minimum": -200}, {"load": -20}, 10 * 80),
+        ({"minimum": -200}, {"load": -20, "limit": 50, "linear": 12}, 10 * 85 - 12 * 5),
+        ({"minimum": -200}, {}, 10 * 85 + 100 * 15),  # shedding is cheaper than the second unit
+    ],
+    ids=["gain", "fixed gain", "injection", "bid", "shedding"],
+)
+def test_without_a_reserve_less_capacity_than_load_may_be_on(link, other, cost):
+    case = Case(
+        name="two buses",
+        buses=[1, 2],
+        generators=[
+            Generator(name="Cheap", bus=2, capacity=85, minimum=10, linear=10),
+            Generator(name="Dear", bus=1, capacity=100, linear=20, constant=5000),
+        ],
+        lses=[Lse(name="Town", bus=1, load=[100, 100]), Lse(name="Other", bus=2, **other)],
+        dc_lines=[DcLine(from_bus=1, to_bus=2, capacity=200, **link)],
+        value_of_lost_load=100,
+    )
+    day = commit(case, gap=0, solver="highs")
+    assert day.on.tolist() == [[True, False]] * 2
+    assert day.cost == pytest.approx(2 * cost)
 
 
 def test_a_time_limit_gives_a_feasible_schedule_and_a_warning():
