@@ -33,9 +33,16 @@ def register_id(name: str) -> None:
 
 
 def register_built_in() -> None:
+    for name in BUILT_IN:
+        register_id(name)
+
+
+def _built_in() -> tuple[str, ...]:
     """Each module such as `envs/day_ahead_v0.py` holds the game of that name."""
     envs = importlib.util.find_spec("gridbid.envs")
     assert envs is not None
-    for module in pkgutil.iter_modules(envs.submodule_search_locations):
-        if re.fullmatch(r"\w+_v\d+", module.name):
-            register_id(module.name)
+    modules = pkgutil.iter_modules(envs.submodule_search_locations)
+    return tuple(module.name for module in modules if re.fullmatch(r"\w+_v\d+", module.name))
+
+
+BUILT_IN = _built_in()

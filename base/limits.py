@@ -14,6 +14,9 @@ from .validation import InputError
 
 MOST_STEPS = 10**10  # for each seed
 MOST_WEIGHTS = 10**8  # between the hidden layers of one network
+SIZES = frozenset(
+    {"layers", "memory", "rollout", "warm_up", "batch_size"}
+)  # what a deep learner's needs grow with
 
 _HOPEFUL_STEPS_A_SECOND = 100_000
 _BYTES_A_WEIGHT = 32  # two networks or more, each weight a float32 with its gradient and Adam's two moments
@@ -64,6 +67,12 @@ def check_deep_learners(
         needs["batch_size"] = (observation + 4 * sum(widths)) * rows * (rows < (steps or 0))
     largest = max(needs, key=needs.__getitem__)
     check_fits(f"with {largest} = {settings.get(largest)!r:.60}, learning", sum(needs.values()))
+
+
+def learners_and_steps(seats: int, steps: int, seated: bool, shared: bool) -> list[tuple[int, int]]:
+    """For a run's agent and then its rivals: how many learners there are, and the steps that each sees."""
+    rivals = seats - 1 if seated else 0
+    return [(1, steps * seats) if shared else (seats - rivals, steps), (rivals, steps)]
 
 
 def usable_memory() -> int:

@@ -3,6 +3,8 @@
 Each command imports what it needs when it runs, so that `--help` answers at once.
 """
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -26,6 +28,7 @@ from .sweep import sweep
 from .table_flags import announcing_files
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = App(
     name="gridbid",
@@ -49,6 +52,9 @@ app.command(inspect)
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     escape_what_cannot_be_printed()
+    if arguments is None:  # The process is ours. Searching the libraries' objects for cycles takes 0.5 s.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     try:
         command, bound, _ = app.parse_args(arguments, exit_on_error=False, print_error=False)
     except CycloptsError as error:

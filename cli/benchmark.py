@@ -67,7 +67,7 @@ def benchmark(
     first_seed
         The seeds are consecutive from this one.
     """
-    from .early_checks import check_resumable, check_sizes
+    from .early_checks import check_in_market, check_resumable, check_sizes
 
     entries = [(name, False) for name in agent or ([] if shared else _usual_agents())]
     entries += [(name, True) for name in shared or []]
@@ -75,6 +75,9 @@ def benchmark(
     fixed, tuned = _by_agent("--set", settings, names), _by_agent("--tune", tune, names)
     check_sizes(steps, fixed.items())
     check_resumable(work, "benchmark")
+    of_env = environment_options(case, options)
+    for name, is_shared in entries:
+        check_in_market(env, of_env, steps, [(name, fixed[name])], seat is not None, is_shared)
 
     from .. import training
     from ..base.json_values import json_rows
@@ -88,7 +91,7 @@ def benchmark(
             training.Learner(agent=name, shared=is_shared, settings=fixed[name], tune=tuned[name])
             for name, is_shared in entries
         ),
-        options=environment_options(case, options),
+        options=of_env,
         seat=seat,
         rivals=rivals,
         seeds=seeds,

@@ -67,11 +67,13 @@ def run(
     score
         Score the trained agents against ground truth.
     """
-    from .early_checks import check_resumable, check_sizes
+    from .early_checks import check_in_market, check_resumable, check_sizes
 
     own, of_rivals = assignments("--set", settings), assignments("--set-rivals", rival_settings)
     check_sizes(steps, [(agent, own), (rivals, of_rivals)])
     check_resumable(work, "run")
+    of_env = environment_options(case, options)
+    check_in_market(env, of_env, steps, [(agent, own), (rivals, of_rivals)], seat is not None, shared)
 
     from .. import training
     from ..base.progress import progress_bars
@@ -80,7 +82,7 @@ def run(
 
     chosen = training.RunSettings(
         env=env,
-        options=environment_options(case, options),
+        options=of_env,
         agent=agent,
         agent_settings=own,
         seat=seat,

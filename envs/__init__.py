@@ -1,16 +1,10 @@
-"""Markets as games. Importing this package registers every Gymnasium id."""
+"""Markets as games. Every Gymnasium id is registered, and each market loads when it is first used."""
 
-from . import (
-    capacity_investment_v0,
-    cattle_cycle_v0,
-    day_ahead_v0,
-    demand_response_v0,
-    forward_investment_v0,
-    price_forecast_v0,
-    real_time_v0,
-    retail_pricing_v0,
-    two_settlement_v0,
-)
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from ..base.ids import BUILT_IN
 from .core.chance import Chance
 from .core.game import Game, Player, Transition
 from .core.registry import make_game, register
@@ -34,3 +28,25 @@ __all__ = [
     "retail_pricing_v0",
     "two_settlement_v0",
 ]
+
+if TYPE_CHECKING:
+    from . import (
+        capacity_investment_v0,
+        cattle_cycle_v0,
+        day_ahead_v0,
+        demand_response_v0,
+        forward_investment_v0,
+        price_forecast_v0,
+        real_time_v0,
+        retail_pricing_v0,
+        two_settlement_v0,
+    )
+else:
+
+    def __getattr__(name: str) -> ModuleType:
+        if name not in BUILT_IN:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return importlib.import_module(f"{__name__}.{name}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *BUILT_IN})

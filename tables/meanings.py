@@ -73,7 +73,8 @@ _POWER = re.compile(
 )
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]{1,20})[)\]]$")
 _ID = re.compile(
-    r"\w*(?:ptid|mpan|esiid|uuid)|(?:.+ )?(?:nmi|ean)|.+ (?:id|no|nr|nbr|num|number|code|key)|(?:meter|node|site)id"
+    r"\w*(?:ptid|mpan|esiid|uuid)|(?:.+ )?(?:nmi|ean)|"
+    r".+ (?:id|no|nr|nbr|num|number|code|key)|(?:meter|node|site)id"
 )
 _PLACE = _any_of(
     "id no nr number name meter account customer site premise service serial node pnode bus zone area region "

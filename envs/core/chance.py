@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri
 
 from ...base.arrays import Floats
 from ...base.jit import compiled, inlined
@@ -39,6 +38,8 @@ class Chance(NamedTuple):
 
     def normal(self, stream: int, count: int) -> Floats:
         """A (runs, count) array of standard normals."""
+        from scipy.special import ndtri  # slow to import
+
         return ndtri(self.uniform(stream, count))
 
 

@@ -4,7 +4,7 @@ import tracemalloc
 from typing import Any
 
 import numpy as np
-from gymnasium.spaces import Space
+from gymnasium.spaces import Box, Space
 from gymnasium.vector.utils import batch_space
 
 from ...base.limits import check_fits
@@ -18,8 +18,10 @@ _MOST_SAMPLED = 64
 def check_batch(game: Game[Any], runs: int, space: Space[Any] | None = None, name: str = "num_envs") -> None:
     """Refuse a batch that would not fit. `space` is one run's share of a space that will be batched."""
     if runs >= _LEAST_CHECKED:
-        sample = min(runs // _LEAST_CHECKED * 2, _MOST_SAMPLED)
-        check_fits(f"{name} = {runs:,}", runs * bytes_a_run(game, sample, space))
+        what, sample = f"{name} = {runs:,}", min(runs // _LEAST_CHECKED * 2, _MOST_SAMPLED)
+        # Playing must first load compiled code, which the plainly hopeless need not wait for.
+        check_fits(what, runs * _least_bytes_a_run(game, space))
+        check_fits(what, runs * bytes_a_run(game, sample, space))
 
 
 def bytes_a_run(game: Game[Any], sample: int, space: Space[Any] | None = None) -> int:
@@ -37,6 +39,14 @@ def bytes_a_run(game: Game[Any], sample: int, space: Space[Any] | None = None) -
         if not was_tracing:
             tracemalloc.stop()
     return (peaks[1] - peaks[0]) // sample
+
+
+def _least_bytes_a_run(game: Game[Any], space: Space[Any] | None) -> int:
+    """One observation in float32, and the bounds of the space."""
+    bounds = (
+        (space.low, space.high, space.bounded_below, space.bounded_above) if isinstance(space, Box) else ()
+    )
+    return 4 * len(game.players) * game.observation_size + sum(each.nbytes for each in bounds)
 
 
 def _play(game: Game[Any], runs: int, space: Space[Any] | None) -> object:

@@ -12,6 +12,7 @@ from pettingzoo.utils import OrderEnforcingWrapper
 from ...base.ids import gymnasium_id as gymnasium_id
 from ...base.ids import register_id
 from ...base.validation import check_known
+from .catalogue import Catalogue
 from .game import Game
 from .options_help import options_help
 from .simulation import checked_count
@@ -19,7 +20,7 @@ from .views.batched import BatchedMarket
 from .views.multi_agent import AecMarket, ParallelMarket
 from .views.single_seat import SeatEnv, SeatVectorEnv
 
-GAMES: dict[str, type[Game[Any]]] = {}
+GAMES = Catalogue()
 
 P = ParamSpec("P")  # the fields of a game's `Options`
 View = TypeVar("View", covariant=True)

@@ -6,7 +6,6 @@ from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 
 from ...base.arrays import Ints
 from ...base.validation import InputError, listed
@@ -49,6 +48,8 @@ def zonal_case(case: Case, zone: Ints, trade_share: float) -> Case:
 
 def _borders(limits: dict[tuple[int, int], float], zones: int) -> tuple[list[Line], list[DcLine]]:
     """Trade takes any route. AC lines that form no loop leave it free, so only the rest need be DC lines."""
+    from scipy.cluster.hierarchy import DisjointSet  # slow to import
+
     joined, lines, links = DisjointSet(range(zones)), [], []
     for (first, second), limit in sorted(limits.items(), key=lambda border: -border[1]):
         if joined.merge(first, second):

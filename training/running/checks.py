@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ...base.errors import located
 from ...base.inputs import Digests
-from ...base.limits import check_deep_learners, check_fits, check_steps
+from ...base.limits import check_deep_learners, check_fits, check_steps, learners_and_steps
 from ...base.validation import InputError
 from ...envs import Game
 from ...envs.core.footprint import check_batch
@@ -62,10 +62,9 @@ def warn_if_untrained(settings: RunSettings, seating: Seating) -> None:
 
 def _check_memory(settings: RunSettings, game: Game[Any]) -> None:
     seats = len(game.players)
-    rivals = 0 if settings.seat is None else seats - 1
-    own, own_steps = (1, settings.steps * seats) if settings.shared else (seats - rivals, settings.steps)
-    _check_learners(settings.agent, settings.agent_settings, game, own, own_steps)
-    _check_learners(settings.rivals, settings.rival_settings, game, rivals, settings.steps)
+    own, rivals = learners_and_steps(seats, settings.steps, settings.seat is not None, settings.shared)
+    _check_learners(settings.agent, settings.agent_settings, game, *own)
+    _check_learners(settings.rivals, settings.rival_settings, game, *rivals)
     check_batch(game, settings.markets)
     check_batch(game, settings.episodes or 1, name="episodes")
     columns = seats * (2 + len(game.player_info)) + len(game.market_info)
