@@ -26,8 +26,10 @@ def _any_of(text: str) -> re.Pattern[str]:
 _PRICE = r"\w*prices?\w* \w*preis prix precio \w*lmp lbmp rrp hoep tariff costs?"
 # Each of these also names a company, a region or a use of power, as SPP and "EV charge" do.
 _PRICE_OR_PLACE = "spp mcp smp charges? amount"
+# In a name read with the wrong code page, these signs are the ends of letters: ã comes out as Ã£.
+_SIGN = r"\$|(?-i:(?<![\xa1-\xc1\xc3-\xff\u0152-\u2122]))[€£¢]"
 _CURRENCY = re.compile(
-    r"[$€£¢]|(?<![a-z])(?:usd|eur|gbp|aud|cad|nzd|chf|dkk|nok|sek|pln)(?![a-z])|(?:/|per[ _])[km]wh", re.I
+    rf"{_SIGN}|(?<![a-z])(?:usd|eur|gbp|aud|cad|nzd|chf|dkk|nok|sek|pln)(?![a-z])|(?:/|per[ _])[km]wh", re.I
 )
 _COMPONENT = _any_of("congestion component system~energy energy~price")
 _COMPONENT_OR_PLACE = _any_of("cong loss losses mcc mlc mcl mce mec")

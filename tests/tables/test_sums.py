@@ -29,7 +29,7 @@ def load(write):
 @pytest.mark.parametrize(
     ("name", "values"),
     [
-        *((name, C) for name in ("RRP", "West (EUR/MWh)", "West EUR", "West SPP", "Demand charge")),
+        *((name, C) for name in ("RRP", "West (EUR/MWh)", "West EUR", "West SPP", "Demand charge", "Unit £")),
         *((name, C) for name in ("Load forecast", "Temperature", "Cloud cover", "Read status", "kVA")),
         *((name, C) for name in ("Wind (MW)", "Wind farm", "Solar 2", "West wind", "Offshore wind")),
         *((name, C) for name in ("Natural gas", "Hydro run-of-river", "Wind River generation")),
@@ -81,6 +81,7 @@ def test_a_subtotal_is_not_added_either(load):
         ("Heatload", "Coolload"),
         ("Onshore load", "Offshore load"),
         ("Ocean", "Monmouth"),
+        ("São Paulo".encode().decode("cp1252"), "Rio"),
         ("Cedar Key", "Ocala"),
         ("50Hz", "Amprion"),
         ("East (MW)", "West (MWh)"),
