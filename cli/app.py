@@ -28,7 +28,7 @@ from .sweep import sweep
 from .table_flags import announcing_files
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
 
 app = App(
     name="gridbid",
