@@ -3,6 +3,7 @@
 import importlib.util
 import sys
 from collections.abc import Sequence
+from itertools import product
 from typing import Annotated, Any
 
 from cyclopts import Parameter
@@ -77,12 +78,16 @@ def benchmark(
     first_seed
         The seeds are consecutive from this one.
     """
-    from .early_checks import check_resumable, check_sizes
+    from .early_checks import check_in_market, check_resumable, check_sizes
 
     named = [*(agent or []), *(shared or [])]
-    check_sizes(steps, _by_agent("--set", settings, named or [*_TABULAR, *_DEEP]).items())
+    sized = _by_agent("--set", settings, named or [*_TABULAR, *_DEEP])
+    check_sizes(steps, sized.items())
     check_resumable(work, "benchmark")
     check_resumable(work, "suite")
+    of_env = environment_options(case, options)
+    for market, (name, own) in product(env, sized.items()):
+        check_in_market(market, of_env, steps, [(name, own)], seat is not None, name in (shared or []))
 
     from .. import training
     from ..base.progress import progress_bars
@@ -111,13 +116,9 @@ def benchmark(
                 training.Suite(tasks=tasks, deep_seeds=deep_seeds, steps=budget, **common), **where
             )
         return _print_suite(result, as_json)
-    market: dict[str, Any] = {
-        "env": env[0],
-        "options": environment_options(case, options),
-        "seat": seat,
-        "rivals": rivals,
-    }
-    plan = training.Benchmark(steps=int(steps), **(common | market))
+    plan = training.Benchmark(
+        env=env[0], options=of_env, seat=seat, rivals=rivals, steps=int(steps), **common
+    )
     with progress_bars():
         single = training.benchmark(plan, **where)
     return _print_benchmark(env[0], single, as_json)
