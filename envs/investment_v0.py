@@ -54,7 +54,7 @@ class Investment(Task[State], CapacityInvestment):
     def _answering_price(self, caution: float, player: int, observation: Observations) -> Actions:
         """Builds toward the capacity at which its margin is `caution` times its own effect on the price."""
         seen = observation.astype(np.float64)
-        ratio, options = seen / (1 - np.abs(seen)), self.options  # undoes the scaling
+        ratio, options = seen / np.maximum(1 - np.abs(seen), 1e-9), self.options  # unscaled
         own, price = ratio[:, CAPACITY], ratio[:, PRICE] * self.year_zero.price[0]
         room = (price - FUEL - CAPITAL) / (SLOPE * SIZE * ratio[:, LEVEL])
         wanted, upkeep = (own + room) / (1 + caution), options.retirement + options.load_growth
