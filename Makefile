@@ -4,13 +4,21 @@ FOLDERS := agents base baselines cli envs market package reports studies tables 
 # Strict mode lays the folders out as one package of links, which editors and type checkers can follow.
 INSTALL := $(BIN)/pip install --quiet -c constraints.txt --config-settings editable_mode=strict
 
-.PHONY: demo test lint types docs always
+.PHONY: demo test recipes lint types docs always
 
 demo: .venv/core-installed
-	$(BIN)/gridbid run day_ahead_v0 --agent roth-erev --seeds 30 --steps 1000
+	$(BIN)/gridbid run bidding_v0 --agent q-learning --seat genco_2 --rivals truthful --steps 10000 --score-every 1000
 
 test: .venv/dev-installed
 	$(BIN)/pytest -n auto
+
+# RLlib pins an older Gymnasium, so it gets an environment of its own.
+recipes: .venv/dev-installed
+	$(BIN)/python examples/recipes/check.py sb3 supersuit torchrl torch
+	$(PYTHON) -m venv build/rllib
+	build/rllib/bin/pip install --quiet -c constraints.txt torch
+	build/rllib/bin/pip install --quiet "ray[rllib]" .
+	RAY_USAGE_STATS_ENABLED=0 build/rllib/bin/python examples/recipes/check.py rllib
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

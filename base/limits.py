@@ -14,9 +14,8 @@ from .validation import InputError
 
 MOST_STEPS = 10**10  # for each seed
 MOST_WEIGHTS = 10**8  # between the hidden layers of one network
-SIZES = frozenset(
-    {"layers", "memory", "rollout", "warm_up", "batch_size"}
-)  # what a deep learner's needs grow with
+# What a deep learner's needs grow with.
+SIZES = frozenset({"layers", "memory", "rollout", "warm_up", "batch_size"})
 
 _HOPEFUL_STEPS_A_SECOND = 100_000
 _BYTES_A_WEIGHT = 32  # two networks or more, each weight a float32 with its gradient and Adam's two moments

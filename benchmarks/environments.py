@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from peer import seconds_each
 
-from gridbid.envs.core.registry import GAMES, make_game
+from gridbid.envs.core.registry import make_game, markets
 from gridbid.envs.core.views.batched import BatchedMarket
 from gridbid.envs.core.views.multi_agent import ParallelMarket
 
@@ -60,7 +60,7 @@ def beside(own: Callable[[], float], yardstick: Callable[[], float]) -> list[str
 def main() -> None:
     print(f"| environment | options | µs a step, {RUNS} runs | ratio | µs a step, 1 run | ratio |")
     print("|---|---|---|---|---|---|")
-    for name in GAMES:
+    for name in markets():
         for options in [{}, *VARIANTS.get(name, [])]:
             cells = []
             for runs in (RUNS, 1):
@@ -69,7 +69,7 @@ def main() -> None:
             print(f"| `{name}` | {shown} | {' | '.join(cells)} |", flush=True)
     print("\n| environment | µs a PettingZoo step | ratio | µs, continuous | ratio |\n|---|---|---|---|---|")
     yardstick = pettingzoo_timer("day_ahead_v0")
-    for name in GAMES:
+    for name in markets():
         cells = beside(pettingzoo_timer(name), yardstick)
         cells += beside(pettingzoo_timer(name, continuous=True), yardstick)
         print(f"| `{name}` | {' | '.join(cells)} |", flush=True)

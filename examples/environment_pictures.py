@@ -1,12 +1,12 @@
 """Draw the manual's pictures: python examples/environment_pictures.py docs/environments/pictures"""
 
-import re
 import sys
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 
 from gridbid import envs
+from gridbid.envs.core.registry import markets
 
 STEPS = 8
 
@@ -23,7 +23,6 @@ def draw(name, path, start=None, **options):
 
 folder = Path(sys.argv[1])
 folder.mkdir(parents=True, exist_ok=True)
-for name in envs.__all__:
-    if found := re.fullmatch(r"(\w+)_v\d+", name):
-        draw(name, folder / f"{found[1].replace('_', '-')}.png")
+for name in markets():
+    draw(name, folder / f"{name.rpartition('_')[0].replace('_', '-')}.png")
 draw("day_ahead_v0", folder / "rts-gmlc.png", "2020-07-08", case="rts-gmlc")

@@ -11,35 +11,18 @@ import pandas as pd
 
 from ..base.arrays import Floats
 from ..envs import Game, Simulation, make_game
-from ..market import Case, Generator, Line, Lse
+from ..envs.parts.textbook_cases import HOURS, NORTH_SOUTH
 from ..reports.charts import Chart, drawing, plot_band
 from ..reports.page import Block, Table
 from ..training.running.loop import History
 from .findings import Finding, Result, against
 from .learners import AGENTS, LEARNERS, late, method, play
 
-HOURS = 2  # a case of one period would be spread over a day's varying load
 DAYS, TOP = 500, 70
 NORTH_LMP, SOUTH_LMP = 30, 60
 PEAKER_PROFIT = 15  # if only the five game: they lower the zonal price to 45, and buy back at 30
 MOST, NEAR = 0.8, 0.05
 
-
-def _units(bus: str, costs: Sequence[int]) -> list[Generator]:
-    return [Generator(name=f"{bus} {cost}", bus=bus, capacity=1, linear=cost) for cost in costs]
-
-
-CASE = Case(
-    name="north-south",
-    buses=("North", "South"),
-    lines=(Line(from_bus="North", to_bus="South", reactance=0.1, limit=30),),
-    generators=(
-        Generator(name="Wind", bus="North", capacity=20, linear=1),
-        *_units("North", [*range(21, 41), *range(66, 71)]),
-        *_units("South", range(41, 66)),
-    ),
-    lses=(Lse(name="Load", bus="South", load=(50,) * HOURS),),
-)
 PEAKERS = [f"North {cost}" for cost in range(66, 71)]
 SOUTH = [f"South {cost}" for cost in range(41, SOUTH_LMP + 1)]  # those that the nodal optimum runs
 
@@ -74,11 +57,11 @@ _KEYS = {
 def closed_form(design: str) -> Row:
     """The market's own hour, when every unit makes the offers of that row of the theory."""
     options = THEORY[design][0]
-    game = make_game("day_ahead_v0", case=CASE, offer_prices=(0, TOP), price_levels=TOP + 1, **options)
+    game = make_game("day_ahead_v0", case=NORTH_SOUTH, offer_prices=(0, TOP), price_levels=TOP + 1, **options)
     actions = np.array([player.truthful_action for player in game.players])
-    north = np.array([unit.bus == "North" for unit in CASE.generators])
+    north = np.array([unit.bus == "North" for unit in NORTH_SOUTH.generators])
     if design == GAMED:
-        cost = np.array([int(unit.linear) for unit in CASE.generators])
+        cost = np.array([int(unit.linear) for unit in NORTH_SOUTH.generators])
         actions = np.where(north, cost.clip(max=NORTH_LMP), cost.clip(min=SOUTH_LMP)) * (TOP + 1) + cost
     simulation = Simulation(game)
     simulation.reset(0)
@@ -91,7 +74,7 @@ def closed_form(design: str) -> Row:
 
 def market(strategic: Sequence[str], redispatch: str = "market") -> Game[Any]:
     options = {"pricing": "zonal", "redispatch": redispatch, "offer_prices": (20, TOP), "price_levels": 6}
-    return make_game("day_ahead_v0", case=CASE, strategic=strategic, **options)
+    return make_game("day_ahead_v0", case=NORTH_SOUTH, strategic=strategic, **options)
 
 
 def run(days: int = DAYS) -> Result:

@@ -7,29 +7,20 @@ import pandas as pd
 
 from ..base.arrays import Floats
 from ..envs import Game, Simulation, make_game
-from ..market import Case, Generator, Lse
+from ..envs.parts.textbook_cases import CAP, CAPACITY, DEMAND, DUOPOLY, HOURS
 from ..reports.charts import Chart, drawing, plot_band
 from ..reports.page import Block, Table
 from ..training.running.lineup import make_agent
 from .findings import Finding, Result, against
 from .learners import AGENTS, LEARNERS, late, method, play
 
-CAPACITY, DEMAND, CAP = 0.6, 0.9, 1.0
 LOWEST = CAP * (DEMAND - CAPACITY) / CAPACITY  # no firm gains by undercutting this price
 PROFIT = CAP * (DEMAND - CAPACITY)  # of each firm under pay-as-bid
 PAYMENT = {"nodal": CAP * DEMAND, "pay-as-bid": 2 * PROFIT}
 RULES = {"nodal": "Uniform price", "pay-as-bid": "Pay-as-bid"}
-HOURS = 2  # a case of one period would be spread over a day's varying load
 DAYS, FICTITIOUS_STEPS, STARTS = 3000, 50_000, 20
 FINE, COARSE = 101, 21  # prices for fictitious play, and for learners
 CLOSE, NEAR = 0.05, 0.1
-
-CASE = Case(
-    name="duopoly",
-    buses=(1,),
-    generators=tuple(Generator(name=f"Firm {k}", bus=1, capacity=CAPACITY, linear=0) for k in (1, 2)),
-    lses=(Lse(name="Load", bus=1, load=(DEMAND,) * HOURS),),
-)
 
 
 class Fictitious(NamedTuple):
@@ -41,7 +32,9 @@ class Fictitious(NamedTuple):
 
 
 def duopoly(pricing: str, levels: int) -> Game[Any]:
-    return make_game("day_ahead_v0", case=CASE, pricing=pricing, offer_prices=(0, CAP), price_levels=levels)
+    return make_game(
+        "day_ahead_v0", case=DUOPOLY, pricing=pricing, offer_prices=(0, CAP), price_levels=levels
+    )
 
 
 def mixed_equilibrium(price: Floats) -> Floats:

@@ -24,6 +24,7 @@ def test_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {"__name__": __name__}
     for code in blocks(page, "python"):
+        code = re.sub(r"\.learn\([\d_]+\)", ".learn(1)", code)  # one rollout will do
         exec(compile(code, name_of(page), "exec"), names)
 
 

@@ -66,6 +66,11 @@ def tasks() -> dict[str, type[Task[Any]]]:
     return dict(sorted(found.items(), key=lambda each: (bool(each[1].extra), each[1].budget)))
 
 
+def markets() -> list[str]:
+    """The names of the other `GAMES`, whose options are open."""
+    return [name for name, game in GAMES.items() if not issubclass(game, Task)]
+
+
 def game_class(name: str) -> type[Game[Any]]:
     if not is_import_path(name):
         check_known("environment", [name], GAMES)

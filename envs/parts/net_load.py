@@ -1,7 +1,8 @@
 """Tomorrow's net load, as the last part of an observation; and states by load for tabular learners."""
 
+from statistics import NormalDist
+
 import numpy as np
-from scipy.special import ndtri
 
 from ...base.arrays import Floats, Ints
 from ..core.game import Observations
@@ -28,7 +29,7 @@ def net_load_bins(calendar: Calendar, first: int) -> dict[int, list[float]]:
 
 def load_bins(index: int, noise: float) -> dict[int, list[float]]:
     """The quartiles of an observed forecast of peak load, which `load_noise` moves about 0."""
-    return {index: (noise * ndtri(_EDGES)).tolist()}
+    return {index: [NormalDist(0, noise).inv_cdf(share) for share in _EDGES]}
 
 
 def _scaled(net_load: Floats, calendar: Calendar) -> Floats:

@@ -148,3 +148,21 @@ def test_without_the_extra_the_error_says_what_to_install(monkeypatch):
     monkeypatch.delattr("gridbid.baselines")
     with pytest.raises(InputError, match=r'pip install "\.\[deep\]"'):
         make_agent("ppo", make_game("day_ahead_v0"), 0, [0])
+
+
+def test_market_vec_env_reports_episodes_as_a_monitor_would():
+    from stable_baselines3.common.vec_env import VecMonitor
+
+    game = make_game("bidding_v0")
+    ours, plain = (baselines.MarketVecEnv(game, 2, 2, max_cycles=3) for _ in range(2))
+    theirs = VecMonitor(plain)
+    for envs in (ours, theirs):
+        envs.seed(0)
+        envs.reset()
+    for step in range(1, 7):
+        found, expected = (envs.step(np.array([3, 9]))[3][1].get("episode") for envs in (ours, theirs))
+        assert (found is None) == (expected is None) == bool(step % 3)
+        if found:
+            assert (found["r"], found["l"]) == pytest.approx(
+                (expected["r"] * game.players[2].reward_scale, 3)
+            )

@@ -7,9 +7,9 @@ import pytest
 from scipy import stats
 
 from gridbid.cli import main
-from gridbid.envs.core.registry import GAMES, make_game
+from gridbid.envs.core.registry import make_game, markets
 from gridbid.training import load_run
-from gridbid.training.comparing import benchmarks
+from gridbid.training.comparing import benchmarks, tuning
 from gridbid.training.running import runs
 
 DEEP = ["--agent", "ppo"] if importlib.util.find_spec("stable_baselines3") else []
@@ -21,9 +21,9 @@ def _without_run_figures(monkeypatch):
 
 
 @pytest.mark.usefixtures("_without_run_figures")
-@pytest.mark.parametrize("env", GAMES)
+@pytest.mark.parametrize("env", markets())
 def test_every_environment_can_be_benchmarked(env, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(benchmarks, "roth_erev_candidates", lambda *_: [{}, {"beta": 10}])
+    monkeypatch.setattr(tuning, "roth_erev_candidates", lambda *_: [{}, {"beta": 10}])
     flags = "--agent q-learning --seeds 1 --tuning-seeds 1 --steps 40 --episodes 1 --workers 1 --json"
     assert main(["benchmark", env, *flags.split(), *DEEP, "--out", str(tmp_path)]) == 0
     summary = pd.DataFrame(json.loads(capsys.readouterr().out)["summary"])
@@ -32,7 +32,7 @@ def test_every_environment_can_be_benchmarked(env, tmp_path, monkeypatch, capsys
     assert values[["profit", "regret", "welfare_loss"]].notna().all(axis=None)
 
 
-@pytest.mark.parametrize("env", GAMES)
+@pytest.mark.parametrize("env", markets())
 def test_every_environment_can_be_run_and_sent_to_a_worker(env, tmp_path):
     assert main(["run", env, "--seeds", "2", "--steps", "12", "--out", str(tmp_path)]) == 0
     game = pickle.loads(pickle.dumps(make_game(env)))
@@ -47,12 +47,12 @@ def test_budgets_are_equal_and_tuning_uses_its_own_seeds(tmp_path, capsys):
     command = [*flags.split(), "--tune", "q-learning.omega=[0.5,1]", "--workers", "1", "--out", str(tmp_path)]
     assert main(command) == 0
     printed = capsys.readouterr().out
-    results, tuning = (pd.read_csv(tmp_path / f"{name}.csv") for name in ("results", "tuning"))
-    assert (set(results["seed"]), set(tuning["seed"])) == ({0, 1, 2, 3}, {4, 5})
+    results, trials = (pd.read_csv(tmp_path / f"{name}.csv") for name in ("results", "tuning"))
+    assert (set(results["seed"]), set(trials["seed"])) == ({0, 1, 2, 3}, {4, 5})
     folders = sorted(path.parent for path in tmp_path.glob("*/run.json"))
     assert [load_run(folder).market["step"].max() for folder in folders] == [200] * 4
     for name, folder in (("roth-erev tuned", folders[1]), ("q-learning", folders[2])):
-        tried = tuning[tuning["learner"] == name].groupby("settings")["profit"].mean()
+        tried = trials[trials["learner"] == name].groupby("settings")["profit"].mean()
         assert tried[json.dumps(load_run(folder).settings.agent_settings)] == tried.max() > tried.min()
     summary = pd.read_csv(tmp_path / "summary.csv").set_index(["learner", "measure"])["value"]
     own = results[results["learner"] == "q-learning"]

@@ -67,11 +67,11 @@ def test_hirth_and_schlecht_s_designs(design, row):
 
 
 def test_their_nodal_prices_and_what_two_zones_may_trade():
-    assert_close(clear(inc_dec.CASE).lmp[0], [30, 60])
-    simulation = started(case=inc_dec.CASE, zones="bus", **COST)
+    assert_close(clear(inc_dec.NORTH_SOUTH).lmp[0], [30, 60])
+    simulation = started(case=inc_dec.NORTH_SOUTH, zones="bus", **COST)
     info = simulation.step(np.zeros((1, len(simulation.game.players)), int)).info
     # 70% of the line is 21 MW, so the south is 4 MW short until redispatch uses the other 9.
-    assert_close(simulation.state.lmp[0, 0], [21, inc_dec.CASE.value_of_lost_load])
+    assert_close(simulation.state.lmp[0, 0], [21, inc_dec.NORTH_SOUTH.value_of_lost_load])
     assert_close([info["redispatch_volume"], info["shed"]], [[2 * 9], [0]])
 
 

@@ -77,6 +77,7 @@ def game_of(env: Any, options: Mapping[str, Any] | None = None) -> Game[Any]:
 def seats_taken(game: Game[Any], env: Any, policies: Any, opponents: Any) -> tuple[dict[int, Any], ...]:
     """`policies` and `opponents` as `score` takes them, each by the index of its seat."""
     seats, match = range(len(game.players)), getattr(_unwrapped(env), "match", None)
+    _check_once(game, policies)
     given = by_seat(game, policies, match.open_seats if match else seats)
     if not given or any(policy is None for policy in given.values()):
         raise InputError('there is no policy to score; give one for a seat, as in {"genco_2": policy}')
@@ -88,6 +89,13 @@ def policy_maker(game: Game[Any], policies: Any) -> PolicyMaker:
     given = by_seat(game, policies, range(len(game.players)))
     actors = [actor_of(game, seat, given.get(seat)) for seat in range(len(game.players))]
     return partial(_joint, game, actors)
+
+
+def _check_once(game: Game[Any], policies: Any) -> None:
+    """A seat has a name, a label and an index, so a mapping may hold it more than once."""
+    seats = [game.seat(who) for who in policies] if isinstance(policies, Mapping) else []
+    if twice := [seat for seat in seats if seats.count(seat) > 1]:
+        raise InputError(f"the policy for {game.players[twice[0]].name} is given twice")
 
 
 def _unwrapped(env: Any) -> Any:

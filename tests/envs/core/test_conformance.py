@@ -13,7 +13,7 @@ from gymnasium.error import ResetNeeded
 from gymnasium.utils.env_checker import check_env
 from pettingzoo import test as zoo
 
-from gridbid.envs.core.registry import GAMES, gymnasium_id
+from gridbid.envs.core.registry import gymnasium_id, markets
 from gridbid.market import InputError
 
 CYCLES = 6
@@ -33,7 +33,9 @@ class Variant:
 
 ZONAL = {"pricing": "zonal", "zones": {"West": [1, 5], "East": [2, 3, 4]}}
 VARIANTS = {
-    **{f"{name}-{kind}": (name, {"continuous": kind == "continuous"}) for name in GAMES for kind in KINDS},
+    **{
+        f"{name}-{kind}": (name, {"continuous": kind == "continuous"}) for name in markets() for kind in KINDS
+    },
     "design-pay-as-bid": ("day_ahead_v0", {"pricing": "pay-as-bid", "offer_prices": (0, 100)}),
     "design-zonal-cost": ("day_ahead_v0", ZONAL),
     "design-zonal-market": ("day_ahead_v0", ZONAL | {"redispatch": "market", "continuous": True}),
@@ -43,6 +45,8 @@ VARIANTS = {
         "retail_pricing_v0",
         {"demand": "households", "households": 2, "controller": "stochastic"},
     ),
+    "task": ("pay_as_bid_v0", {}),
+    "task-continuous": ("investment_v0", {"continuous": True}),
     "design-traders": ("two_settlement_v0", {"traders": 2, "rule": "rac"}),
 }
 

@@ -14,7 +14,7 @@ from gymnasium.error import ResetNeeded
 
 from gridbid.agents import Random, RothErev, Seat
 from gridbid.envs import day_ahead_v0, make_game
-from gridbid.envs.core.registry import GAMES, gymnasium_id
+from gridbid.envs.core.registry import gymnasium_id, markets
 from gridbid.market import InputError
 
 ID = "gridbid/DayAhead-v0"
@@ -34,7 +34,7 @@ def mask(flags):
     return {"reset_mask": np.array([flag == "x" for flag in flags])}
 
 
-@pytest.mark.parametrize("name", GAMES)
+@pytest.mark.parametrize("name", markets())
 def test_partial_resets_equal_gymnasiums_own(name):
     noise = {"load_noise": 0.1} if name == "day_ahead_v0" else {}
     ours, theirs = both(gymnasium_id(name), max_cycles=3, **noise)

@@ -11,11 +11,11 @@ import pytest
 
 from gridbid.envs import day_ahead_v0
 from gridbid.envs.core.options_help import explanations
-from gridbid.envs.core.registry import GAMES
+from gridbid.envs.core.registry import markets
 from gridbid.envs.core.states import flatten, unflatten
 
 
-@pytest.mark.parametrize("name", GAMES)
+@pytest.mark.parametrize("name", markets())
 def test_help_explains_every_option(name):
     module = importlib.import_module(f"gridbid.envs.{name}")
     said, names = explanations(module.Options), {field.name for field in fields(module.Options)}

@@ -7,19 +7,19 @@ import gymnasium
 import numpy as np
 import pytest
 
-from gridbid import envs as markets
-from gridbid.envs.core.registry import GAMES
+from gridbid import envs as modules
+from gridbid.envs.core.registry import markets
 from gridbid.market import InputError, Offers, clear
 
 
 def play(name, threads, runs=7, **options):
-    envs = getattr(markets, name).vector_env(runs, threads=threads, max_cycles=2, **options)
+    envs = getattr(modules, name).vector_env(runs, threads=threads, max_cycles=2, **options)
     envs.reset(seed=1)
     envs.action_space.seed(0)
     return [envs.step(envs.action_space.sample()) for _ in range(3)]
 
 
-@pytest.mark.parametrize("name", GAMES)
+@pytest.mark.parametrize("name", markets())
 def test_every_game(name):
     np.testing.assert_equal(play(name, threads=3), play(name, threads=1))
 
@@ -62,11 +62,11 @@ def test_beside_torch_and_in_a_worker_process():
 
 @pytest.mark.filterwarnings("ignore:.*never produce")
 def test_skipped_counterfactuals():
-    envs = markets.day_ahead_v0.vector_env(4, case="pglib:case30_ieee", markup_levels=3)
+    envs = modules.day_ahead_v0.vector_env(4, case="pglib:case30_ieee", markup_levels=3)
     envs.reset(seed=0)
     actions = np.array([[1, 2, 3, 4, 5, 6], [8, 2, 3, 4, 5, 6], [1, 7, 3, 4, 5, 6], [1, 2, 3, 4, 5, 6]])
     assert (envs.game.inert, envs.game.repeats) == ({2, 3, 4, 5}, True)
     quick = [envs.payoffs(actions, seat) for seat in range(6)]
     envs.game.inert, envs.game.repeats = frozenset(), False
     np.testing.assert_array_equal(quick, [envs.payoffs(actions, seat) for seat in range(6)])
-    assert not markets.make_game("day_ahead_v0", forecast_error=0.1).repeats
+    assert not modules.make_game("day_ahead_v0", forecast_error=0.1).repeats

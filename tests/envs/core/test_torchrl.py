@@ -3,11 +3,11 @@ import importlib
 import pytest
 import torchrl.envs as torchrl_envs
 
-from gridbid.envs.core.registry import GAMES
+from gridbid.envs.core.registry import markets
 
 
 @pytest.mark.parametrize("continuous", [False, True])
-@pytest.mark.parametrize("name", GAMES)
+@pytest.mark.parametrize("name", markets())
 def test_torchrl_rolls_out_a_whole_episode(name, continuous):
     env = importlib.import_module(f"gridbid.envs.{name}").parallel_env(max_cycles=4, continuous=continuous)
     wrapped = torchrl_envs.PettingZooWrapper(env, return_state=True, seed=0)

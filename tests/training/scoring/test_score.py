@@ -1,0 +1,182 @@
+"""`score` on anybody's policies, against games whose regrets have closed forms."""
+
+from typing import ClassVar, NamedTuple
+
+import gymnasium
+import numpy as np
+import pandas as pd
+import pytest
+from gymnasium.spaces import Discrete
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from gridbid.agents import Agent, QLearning, Seat, play
+from gridbid.envs import Game, Player, Transition, bidding_v0, make_game, pay_as_bid_v0
+from gridbid.market import InputError
+from gridbid.training import score
+from gridbid.training.scoring import scorer
+from gridbid.training.scoring.constants import best_constants, wrecking_constants
+
+PRICES = np.linspace(0, 1, 21)
+OWN, OTHER = PRICES[:, None], PRICES
+# Two hours, in which the cheaper firm sells 0.6 and the dearer 0.3.
+PAID = 2 * OWN * np.select([OWN < OTHER, OWN > OTHER], [0.6, 0.3], 0.45)
+
+
+def drawing_from(chances, seed):
+    generator, steps = np.random.default_rng(seed), np.cumsum(chances)
+    return lambda observation: min(steps.searchsorted(generator.random()), len(steps) - 1)
+
+
+def symmetric_equilibrium():
+    """The mix on which every price that is played pays the most. A binary says whether each is played."""
+    count, big = len(PRICES), PAID.max()
+    one, ones = np.eye(count), np.ones((count, 1))
+    rows = [
+        LinearConstraint(np.hstack([PAID, 0 * one, -ones]), ub=0),
+        LinearConstraint(np.hstack([PAID, -big * one, -ones]), lb=-big),
+        LinearConstraint(np.hstack([one, -one, 0 * ones]), ub=0),
+        LinearConstraint([[1] * count + [0] * (count + 1)], 1, 1),
+    ]
+    binary = [0] * count + [1] * count + [0]
+    return milp(np.zeros(len(binary)), constraints=rows, integrality=binary, bounds=Bounds(0, 1)).x[:count]
+
+
+def closed_form():
+    """That of Fabra, von der Fehr and Harbord for any price, with each offer moved to the nearest level."""
+    return np.diff(2 * (1 - 0.5 / np.append(PRICES - 0.025, 1).clip(0.5, 1)))
+
+
+@pytest.mark.parametrize(("equilibrium", "most"), [(symmetric_equilibrium, 0.01), (closed_form, 0.03)])
+def test_the_mixed_equilibrium_has_regret_only_with_hindsight(equilibrium, most):
+    chances = equilibrium()
+    assert chances @ PAID @ chances == pytest.approx(2 * 0.3, abs=0.02)  # as with any number of prices
+    scores = score("pay_as_bid_v0", {seat: drawing_from(chances, seat) for seat in (0, 1)})
+    assert (scores["expected_regret"] < most * scores["profit"]).all()
+    assert (scores["regret"] > 0.2 * scores["profit"]).all()
+    assert scores["score"].tolist() == pytest.approx([1, 1], abs=3 * most)
+
+
+@pytest.mark.parametrize("tilt", [0, 3])
+def test_expected_regret_is_that_of_the_payoff_matrix(tilt):
+    chances = np.exp(tilt * PRICES) / np.exp(tilt * PRICES).sum()
+    exact, of_random = ((PAID @ mix).max() - mix @ PAID @ mix for mix in (chances, np.full(21, 1 / 21)))
+    scores = score(pay_as_bid_v0.parallel_env(), drawing_from(chances, 0))
+    assert scores["expected_regret"].tolist() == pytest.approx([exact] * 2, abs=0.012)
+    assert scores["score"][0] == pytest.approx(1 - exact / of_random, abs=0.06)
+
+
+class Shown(NamedTuple):
+    hint: np.ndarray
+
+
+class Coin(Game):
+    """Guess a coin that falls as the hint says four times in five."""
+
+    name, reward_label, observation_size, scoring_draws = "coin_v0", "Hits", 1, 128
+    player_info: ClassVar = {}
+    market_info: ClassVar = {}
+
+    def __init__(self, options=None):
+        self.players = (Player("guesser", "Guesser", Discrete(2), 1.0),)
+
+    def reset(self, chance):
+        return Shown(chance.uniform(0, 1) < 0.5)
+
+    def step(self, state, actions, chance):
+        fallen = state.hint ^ (chance.uniform(1, 1) < 0.2)
+        return Transition(self.reset(chance), 1.0 * (actions == fallen), {})
+
+    def observe(self, state):
+        return state.hint[..., None].astype(np.float32)
+
+    def truthful(self, player, observation):
+        return observation[:, 0].astype(int)
+
+
+def test_luck_that_nobody_can_see_is_no_regret():
+    follows, defies = (score(Coin(), lambda seen, k=k: abs(k - int(seen[0]))).iloc[0] for k in (0, 1))
+    assert (follows["expected_regret"], follows["score"]) == (0, 1)
+    assert follows["regret"] == pytest.approx(0.2, abs=0.15)
+    assert defies["expected_regret"] == pytest.approx(0.8 - 0.2, abs=0.03)
+    assert defies["score"] == pytest.approx(-1, abs=0.15)
+
+
+def test_every_way_to_name_a_market_and_a_policy_gives_the_same_table(monkeypatch):
+    monkeypatch.setattr(scorer, "known_equilibrium", lambda game: None)  # the search is the slow part
+
+    def scores(env, policies, **arguments):
+        return score(env, policies, episodes=1, max_cycles=1, **arguments)
+
+    expected = scores("bidding_v0", {"genco_2": lambda observation: 7}, opponents={4: 9})
+    assert expected["agent"].tolist() == [f"genco_{k}" for k in range(5)]
+    assert expected["score"].notna().tolist() == [False, False, True, False, False]
+    assert expected["expected_regret"][2] == expected["regret"][2]
+    assert expected["profit"][2] > 1000  # in dollars
+    for env in (
+        make_game("bidding_v0"),
+        bidding_v0.env(),
+        bidding_v0.parallel_env(),
+        bidding_v0.vector_env(2),
+    ):
+        pd.testing.assert_frame_equal(scores(env, {"GenCo 3": 7}, opponents={"genco_4": 9}), expected)
+    for make in (gymnasium.make, gymnasium.make_vec):
+        env = make("gridbid/Bidding-v0", seat=2, opponents={4: 9})
+        pd.testing.assert_frame_equal(scores(env, lambda observation: np.int64(7)), expected)
+    assert not scores("bidding_v0", {2: 7})["profit"].equals(expected["profit"])
+
+
+def test_an_agent_is_scored_frozen_and_left_as_it_was():
+    env = pay_as_bid_v0.parallel_env()
+    agents = {name: QLearning(Seat.of(env, name)) for name in env.possible_agents}
+    play(env, agents, 200, seed=0)
+    before, agent = agents["genco_0"].state_dict(), agents["genco_0"]
+    found, greedy = (score(env, {0: each}, episodes=1) for each in (agent, agent.values[0, 0].argmax()))
+    pd.testing.assert_frame_equal(found, greedy)
+    np.testing.assert_equal(agent.state_dict(), before)
+    assert agent.learning
+
+
+def test_the_plan_with_foresight_has_a_score_of_one():
+    best, idle = (score("real_time_v0", name, episodes=1, max_cycles=24) for name in ("optimal", "idle"))
+    assert best["score"][0] == pytest.approx(1)
+    assert idle["expected_regret"][0] == pytest.approx(best["profit"][0])
+
+
+class Careless(Agent):
+    def learn(self, *step):
+        self.seen = step
+
+
+@pytest.mark.parametrize("env", ["bidding_v0", "day_ahead_v0"])
+@pytest.mark.parametrize(
+    ("policies", "message"),
+    [
+        ({"genco_2": lambda seen: [1, 2, 3]}, r"genco_2 has shape \(3,\), but must have shape \(\)"),
+        ({"genco_2": lambda seen: np.nan}, "genco_2.* is nan"),
+        ({"genco_2": lambda seen: 100}, "genco_2.* from 0 to 99"),
+        ({"genco_2": lambda seen: None}, "genco_2 must be numeric"),
+        ({"genco_2": lambda seen: (np.array(3), None)}, "genco_2 must be numeric"),
+        ({"genco_9": 0}, "unknown player 'genco_9'"),
+        ({"genco_2": 0, "GenCo 3": 1}, "genco_2 is given twice"),
+        ({"genco_2": "roth-erev"}, "learned nothing yet as genco_2"),
+        ({"genco_2": Careless(Seat(Discrete(100)))}, "agent for genco_2 must name its arrays"),
+        ({}, "no policy to score"),
+    ],
+)
+def test_a_bad_policy_is_named_by_its_seat(env, policies, message):
+    with pytest.raises(InputError, match=message):
+        score(env, policies, episodes=1)
+
+
+def test_faults_of_continuous_and_failing_policies_name_the_seat_too():
+    with pytest.raises(InputError, match=r"genco_1.* is \[ 0. nan\]"):
+        score("bidding_v0", {1: lambda seen: [0, np.nan]}, options={"continuous": True})
+    with pytest.raises(IndexError) as caught:
+        score("bidding_v0", {1: lambda seen: seen[500]})
+    assert "genco_1" in caught.value.__notes__[0]
+
+
+def test_the_constants_are_an_equilibrium_and_a_blackout():
+    game = make_game("inc_dec_v0")
+    assert score(game, dict(enumerate(best_constants(game))), episodes=1)["nashconv"][0] == pytest.approx(0)
+    assert wrecking_constants(make_game("investment_v0")) == [0, 0, 0]
