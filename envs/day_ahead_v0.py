@@ -115,8 +115,9 @@ class DayAhead(Game[State]):
         if self.calendar.shows_net_load:
             self.state_bins = net_load_bins(self.calendar, first=3 * self.calendar.periods)
         self.seasonal = self.calendar.has_series
-        self.inert = self._inert_seats()
-        self.repeats = self.calendar.steady and not options.forecast_error
+        if not self.rewritten:
+            self.inert = self._inert_seats()
+            self.repeats = self.calendar.steady and not options.forecast_error
         self.players = tuple(
             Player(
                 self.firms.names[seat],
@@ -164,8 +165,9 @@ class DayAhead(Game[State]):
     def payoffs(
         self, state: State, actions: Actions, chance: Chance, player: int, candidates: Actions
     ) -> Floats:
-        nothing = mapped(lambda field: field[:, :0], state.yesterday)  # no step reads it, so it is not copied
-        return super().payoffs(state._replace(yesterday=nothing), actions, chance, player, candidates)
+        if not self.rewritten:  # our own step does not read yesterday, so it need not be copied
+            state = state._replace(yesterday=mapped(lambda field: field[:, :0], state.yesterday))
+        return super().payoffs(state, actions, chance, player, candidates)
 
     def observe(self, state: State) -> Observations:
         calendar, own = self.calendar, state.yesterday

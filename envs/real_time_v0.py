@@ -214,6 +214,7 @@ class RealTime(Game[State]):
         grid, by_price = self.grid, self.options.bids == "prices"
         ramps_bind = grid and grid.units.ramps_can_bind(self.calendar.ever_derated())
         reasons = {
+            "a plan knows nothing of changes that a subclass makes to a step": self.rewritten,
             "a plan keeps the others' actions as they were played": grid and len(self.players) > 1,
             "a plan takes the ramps from the hours as they were played": ramps_bind,
             "a plan bids prices only for full power or for none": grid and by_price,

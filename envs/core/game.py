@@ -115,17 +115,32 @@ class Game(ABC, Generic[State]):
     scoring_draws: int | None = None
     held_actions: int = 7  # how many scores try, each for a whole episode, beside the `challengers`
 
+    # Whether a subclass has changed the `step` of a market, whose shortcuts and optimum may then not hold.
+    rewritten: ClassVar[bool] = False
+
+    def __init_subclass__(cls, **arguments: Any) -> None:
+        super().__init_subclass__(**arguments)
+        steps = (vars(kind).get("step") for kind in cls.__mro__)
+        cls.rewritten = (
+            sum(step is not None and not getattr(step, "__isabstractmethod__", False) for step in steps) > 1
+        )
+        if cls.rewritten and "step" in vars(cls) and "repeats" not in vars(cls):
+            cls.repeats = False
+
     @abstractmethod
     def __init__(self, options: Any) -> None: ...
 
     @classmethod
     def made_with(cls, options: Mapping[str, Any]) -> Self:
         """From the keywords of an environment: those of `Options`, and `scale_rewards`."""
-        own = dict(options)
-        scale_rewards = own.pop("scale_rewards", cls.scale_rewards)
+        own, kind = dict(options), getattr(cls, "Options", NoOptions)
+        is_its_own = "scale_rewards" in getattr(
+            kind, "__dataclass_fields__", ()
+        )  # a user's game may have one
+        scale_rewards = False if is_its_own else own.pop("scale_rewards", cls.scale_rewards)
         if not isinstance(scale_rewards, bool | np.bool_):
             raise InputError(f"scale_rewards should be true or false, got {scale_rewards!r:.60}")
-        game = cls(getattr(cls, "Options", NoOptions)(**own))
+        game = cls(kind(**own))
         game.scale_rewards = bool(scale_rewards)
         return game
 

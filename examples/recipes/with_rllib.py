@@ -1,5 +1,6 @@
 """RLlib's PPO, with a policy for each of the five seats."""
 
+import ray
 import torch
 from ray.rllib.algorithms.ppo import PPOConfig
 from ray.rllib.env.wrappers.pettingzoo_env import ParallelPettingZooEnv
@@ -12,6 +13,7 @@ BATCH = 500
 
 
 def train(steps=15_000, seed=0):
+    ray.init(num_cpus=1, include_dashboard=False, _node_ip_address="127.0.0.1")  # this machine alone
     register_env("bidding", lambda _: ParallelPettingZooEnv(bidding_v0.parallel_env()))
     seats = bidding_v0.parallel_env().possible_agents
     algorithm = (
@@ -38,6 +40,7 @@ def train(steps=15_000, seed=0):
 
     scores = score("bidding_v0", {seat: policy_of(seat) for seat in seats})
     algorithm.stop()
+    ray.shutdown()
     return scores
 
 

@@ -71,7 +71,7 @@ class Scorer:
         self.episodes = episodes or -(-_USUAL_STEPS // self.length)
         weights = (self._discount or 1.0) ** np.arange(self.length)
         self._weights = weights / weights.sum()
-        self._has_optimum = "optimal" in game.policies()
+        self._has_optimum = "optimal" in game.policies() and not _optimum_is_stale(game)
         self._by_step = not (self._has_optimum or self._discount)
         self._of_random: dict[int, float] = {}  # by seed, with every seat at random
 
@@ -255,3 +255,9 @@ class Scorer:
             return actions
 
         return self.play(deviating, seeds * count).profit[:, seat].reshape(count, -1).mean(axis=1).max()
+
+
+def _optimum_is_stale(game: Game[Any]) -> bool:
+    """Whether a subclass has changed `step` since the script "optimal" was written."""
+    changed = next(kind for kind in type(game).__mro__ if {"step", "optimal"} & vars(kind).keys())
+    return game.rewritten and "optimal" not in vars(changed)
