@@ -114,10 +114,10 @@ def test_without_growth_the_builders_rule_reaches_cournots_best_response():
         setting = investment_v0.SETTING | {"load_growth": 0, "growth_noise": 0}
 
     game = Still.made_with({"continuous": True})
-    simulation, cournot = Simulation(game, 1, 150), game.challengers()[2]
-    seen = simulation.reset(0)
+    simulation, cournot = Simulation(game, 1, 150), game.challengers()[-3]
+    seen, replacing = simulation.reset(0), np.array([[-0.8]])
     while not simulation.over:
-        actions = [cournot(0, seen[:, 0]), *(game.truthful(k, seen[:, k]) for k in (1, 2))]
+        actions = [cournot(0, seen[:, 0]), replacing, replacing]
         seen, _, _, _, info = simulation.step(np.stack(actions, axis=1))
     # The price is 30 + 0.1 * (load - 200 - q), and the best response has a margin of 0.1 * q over 45.
     load = np.array(game.case.lses[0].load)
