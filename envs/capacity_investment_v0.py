@@ -128,7 +128,7 @@ class CapacityInvestment(Game[State]):
         **money_labels("year"),
         "response_payment": "Paid for demand response ($/year)",
     }
-    scripts = ("truthful", "rule-of-thumb")
+    scripts: ClassVar[tuple[str, ...]] = ("truthful", "rule-of-thumb")
     observation_size = 8
     horizon = 100
     discount = 1 / 1.05

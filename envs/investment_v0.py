@@ -68,7 +68,7 @@ class Investment(Task[State], CapacityInvestment):
     def _topping_up(self, target: float, player: int, observation: Observations) -> Actions:
         """Orders a plant whenever it has, and is building, less than `target` times its size."""
         ratio = _unscaled(observation)
-        return self._nearest(1.0 * (ratio[:, CAPACITY] + ratio[:, BUILDING] < target))
+        return self._nearest(np.where(ratio[:, CAPACITY] + ratio[:, BUILDING] < target, 1.0, 0.0))
 
     def _answering_price(self, caution: float, player: int, observation: Observations) -> Actions:
         """Builds toward the capacity at which its margin is `caution` times its own effect on the price."""
