@@ -7,7 +7,7 @@ INSTALL := $(BIN)/pip install --quiet -c constraints.txt --config-settings edita
 .PHONY: demo test recipes lint types docs always
 
 demo: .venv/core-installed
-	$(BIN)/gridbid run bidding_v0 --agent q-learning --seat genco_2 --rivals truthful --seeds 3 --steps 10000 --score-every 2000
+	$(BIN)/gridbid run bidding_v0 --agent q-learning --seat genco_2 --rivals truthful --seeds 5 --steps 4000 --score-every 400
 
 test: .venv/dev-installed
 	$(BIN)/pytest -n auto

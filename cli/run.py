@@ -109,5 +109,8 @@ def run(
         summary, title = summary[summary["who"] == "market"], f"{title}; the players are in summary.csv"
     print_frame(title, summary)
     if chosen.score:
-        print_frame("Scores, as means over seeds", score_summary(result.scores))
+        print_frame("Scores, as means over seeds", scores := score_summary(result.scores))
+        if "score" in scores:
+            overall = round(scores["score"].iloc[-1], 2) + 0  # never -0.00
+            print(f"Score: {overall:.2f}, where 0 is random play and 1 is no regret")
     print(f"Report: {result.folder / 'report.html'}")

@@ -1,4 +1,4 @@
-"""Draw the README's figure: python examples/overview_figure.py docs/overview.png"""
+"""Draw the manual's first figure: python examples/overview_figure.py docs/overview.png"""
 
 import sys
 import tempfile

@@ -88,7 +88,7 @@ def _progress_blocks(game: Game[Any], progress: pd.DataFrame) -> list[Block]:
     return [
         Heading("Progress"),
         "NashConv is what the learners could still gain, each by changing its own policy alone. A score of 0 "
-        "is random play, and 1 is no regret.",
+        "is random play, and 1 is no regret. The curves further down include exploration, and these do not.",
         chart,
     ]
 
