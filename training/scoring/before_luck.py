@@ -20,6 +20,7 @@ from .ground_truth import action_grid
 _PROBES, _LUCK_PROBES = 16, 3  # draws that must all agree before policies, or a step, count as certain
 _HEATS = ((16, 4), (4, 4), (1, np.inf))  # with one in so many of the draws, keep one in so many actions
 _LEAST_KEPT = 3
+_QUICK_DRAWS, _MANY_ACTIONS = 32, 1000
 _LUCK_STREAM = 2**31  # which no game uses
 
 
@@ -40,6 +41,14 @@ class Draws(NamedTuple):
             self.actions[runs],
             None if self.luck is None else self.luck[runs],
         )
+
+
+def sample_size(game: Game[Any], steps: int) -> tuple[int, int]:
+    """The draws at each of `steps` sampled steps, and one in how many episodes gets them there."""
+    if game.scoring_draws:
+        return game.scoring_draws, 1
+    actions = sum(len(action_grid(game, seat)) for seat in range(len(game.players)))
+    return (_QUICK_DRAWS, steps) if actions <= _MANY_ACTIONS else (_QUICK_DRAWS // 2, 2 * steps)
 
 
 def draws_of(simulation: Simulation, choose: Callable[[], Any], count: int) -> Draws | None:

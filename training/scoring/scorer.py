@@ -13,7 +13,7 @@ from ...base.arrays import Floats
 from ...envs import Game
 from ...envs.core.game import Actions, Observations
 from ...envs.core.simulation import Simulation
-from .before_luck import draws_of, expected_gain
+from .before_luck import draws_of, expected_gain, sample_size
 from .ground_truth import action_grid, known_equilibrium, regret_of, scripted
 from .policies import JointPolicy as JointPolicy
 from .policies import PolicyMaker as PolicyMaker
@@ -23,7 +23,6 @@ TRAINING, SCORING = 0, 1
 
 _USUAL_STEPS = 1000  # for each seed, over all its episodes
 _REPEATED_LENGTH, _REGRET_SAMPLES = 100, 5
-_QUICK_DRAWS = 32
 _NEGLIGIBLE_WEIGHT = 1e-3
 _NO_PROFIT = 1e-9
 
@@ -179,10 +178,11 @@ class Scorer:
     ) -> Floats:
         """The seats' expected regrets. Where all is certain, they are those with `hindsight`."""
         game, gains = self.game, np.zeros((len(played.sampled), len(seats)))
-        stride = 1 if game.scoring_draws else min(len(played.sampled), self.episodes)
+        count, stride = sample_size(game, len(played.sampled))
+        stride = min(stride, self.episodes)
         for k, (simulation, actions) in enumerate(played.sampled):
             choose = partial(policy, simulation.observe())
-            if (draws := draws_of(simulation, choose, game.scoring_draws or _QUICK_DRAWS)) is None:
+            if (draws := draws_of(simulation, choose, count)) is None:
                 gains[k] = hindsight[k][seats] if hindsight else regret_of(simulation, actions, seats).mean(0)
             else:
                 some = draws.of_runs(slice(k % stride, None, stride))
