@@ -132,6 +132,8 @@ def _check_spaces(game: Game[Any], seat: int, model: Any) -> None:
 
 
 def _predict(model: Any, observations: Observations) -> Any:
+    if normaliser := getattr(model, "get_vec_normalize_env", lambda: None)():
+        observations = normaliser.normalize_obs(observations)
     return model.predict(observations, deterministic=True)[0]
 
 

@@ -76,7 +76,8 @@ def game_class(name: str) -> type[Game[Any]]:
         check_known("environment", [name], GAMES)
         return GAMES[name]
     kind = imported("environment", name, Game, "gridbid.envs.Game")
-    if lacking := sorted(kind.__abstractmethods__):
+    unset = [key for key in ("name", "reward_label", "player_info", "market_info") if not hasattr(kind, key)]
+    if lacking := sorted([*kind.__abstractmethods__, *unset]):
         raise InputError(f"environment {name} does not define {', '.join(lacking)}")
     return kind
 

@@ -1,11 +1,14 @@
 """Score anybody's policies: functions, agents, models, or those of a stored run."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import gymnasium
 import pandas as pd
+from gymnasium import vector
 
 from ...agents import Agent
 from ...agents.frozen import forgets_when_copied, frozen_copy
@@ -20,6 +23,10 @@ from .policies import PolicyMaker, Seated
 from .scorer import Scorer
 
 _MOST_EPISODES = 10_000
+_CHANGING = (
+    *(gymnasium.ObservationWrapper, gymnasium.ActionWrapper, gymnasium.RewardWrapper),
+    *(vector.VectorObservationWrapper, vector.VectorActionWrapper, vector.VectorRewardWrapper),
+)
 
 
 def score(
@@ -43,12 +50,14 @@ def score(
             Gymnasium view, or else truthful play.
         options: Those of the environment, if it is given by name.
         episodes: By default, enough for 1,000 steps.
-        max_cycles: Steps in an episode, if not the game's own.
+        max_cycles: Steps in an episode, if not those of `env`.
         seed: Chooses the episodes. A run's seed meets the same ones as in that run's scores.
     """
     game = game_of(env, options)
     given, others = seats_taken(game, env, policies, opponents)
     seeds_of(seed, 1)
+    if max_cycles is None and hasattr(view := _unwrapped(env), "simulation"):
+        max_cycles = view.simulation.max_cycles
     scorer = Scorer(
         game,
         None if max_cycles is None else checked_count("max_cycles", max_cycles),
@@ -71,6 +80,7 @@ def game_of(env: Any, options: Mapping[str, Any] | None = None) -> Game[Any]:
         raise InputError(
             f'env should be a name such as "bidding_v0", or one of our environments; got {env!r:.60}'
         )
+    _warn_of_wrappers(env)
     return game
 
 
@@ -89,6 +99,17 @@ def policy_maker(game: Game[Any], policies: Any) -> PolicyMaker:
     given = by_seat(game, policies, range(len(game.players)))
     actors = [actor_of(game, seat, given.get(seat)) for seat in range(len(game.players))]
     return partial(_joint, game, actors)
+
+
+def _warn_of_wrappers(env: Any) -> None:
+    while isinstance(env, gymnasium.Wrapper | vector.VectorWrapper):
+        if isinstance(env, _CHANGING) or env.observation_space != env.env.observation_space:
+            warnings.warn(
+                f"{type(env).__name__} is not applied: policies get the market's own observations, actions "
+                "and rewards. If yours needs the wrapper, give a function that does its work",
+                stacklevel=4,
+            )
+        env = env.env
 
 
 def _check_once(game: Game[Any], policies: Any) -> None:

@@ -180,3 +180,29 @@ def test_the_constants_are_an_equilibrium_and_a_blackout():
     game = make_game("inc_dec_v0")
     assert score(game, dict(enumerate(best_constants(game))), episodes=1)["nashconv"][0] == pytest.approx(0)
     assert wrecking_constants(make_game("investment_v0")) == [0, 0, 0]
+
+
+def test_a_views_episode_length_holds_and_its_wrappers_are_pointed_out():
+    env = gymnasium.make("gridbid/Investment-v0", max_cycles=7)
+    assert "episodes of 7 years" in score(env, 1, episodes=1).attrs["definition"]
+    with pytest.warns(UserWarning, match="NormalizeObservation is not applied"):
+        score(gymnasium.wrappers.NormalizeObservation(env), 1, episodes=1)
+
+
+def test_a_model_sees_observations_normalised_as_in_its_training():
+    from stable_baselines3 import A2C
+    from stable_baselines3.common.vec_env import VecNormalize
+
+    from gridbid.baselines import MarketVecEnv
+
+    envs = VecNormalize(MarketVecEnv(make_game("investment_v0"), 4))
+    model = A2C("MlpPolicy", envs, seed=0).learn(40)
+    found, normalised, raw = (
+        score(envs, policy, episodes=1)["profit"][0]
+        for policy in (
+            model,
+            lambda seen: model.predict(envs.normalize_obs(seen), deterministic=True)[0],
+            lambda seen: model.predict(seen, deterministic=True)[0],
+        )
+    )
+    assert found == normalised != raw
