@@ -2,7 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 FOLDERS := agents base baselines cli envs market package reports studies tables training
 # Strict mode lays the folders out as one package of links, which editors and type checkers can follow.
-INSTALL := $(BIN)/pip install --quiet -c constraints.txt --config-settings editable_mode=strict
+STRICT := install --quiet -c constraints.txt --config-settings editable_mode=strict
+INSTALL := $(BIN)/pip $(STRICT)
 
 .PHONY: demo test recipes lint types docs always
 
@@ -12,12 +13,8 @@ demo: .venv/core-installed
 test: .venv/dev-installed
 	$(BIN)/pytest -n auto
 
-# RLlib pins an older Gymnasium, so it gets an environment of its own.
-recipes: .venv/dev-installed
+recipes: .venv/dev-installed build/rllib/installed
 	$(BIN)/python examples/recipes/check.py sb3 supersuit torchrl torch
-	$(PYTHON) -m venv build/rllib
-	build/rllib/bin/pip install --quiet -c constraints.txt torch
-	build/rllib/bin/pip install --quiet "ray[rllib]" .
 	RAY_USAGE_STATS_ENABLED=0 build/rllib/bin/python examples/recipes/check.py rllib
 
 lint: .venv/dev-installed
@@ -51,3 +48,10 @@ $(BIN)/python:
 	$(BIN)/pip install --quiet -c constraints.txt torch
 	$(INSTALL) -e ".[deep,cluster,pglib,rts,docs,dev]"
 	touch $@ .venv/core-installed
+
+# RLlib pins an older Gymnasium, so it gets an environment of its own.
+build/rllib/installed: pyproject.toml constraints.txt .venv/files
+	$(PYTHON) -m venv build/rllib
+	build/rllib/bin/pip install --quiet -c constraints.txt torch
+	build/rllib/bin/pip $(STRICT) -e . "ray[rllib]"
+	touch $@

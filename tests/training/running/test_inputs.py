@@ -117,12 +117,12 @@ def test_a_benchmark_refuses_before_its_runs_have_folders(monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(sys.modules[benchmark.__module__], "_tune", interrupt)
+    monkeypatch.setattr(sys.modules[benchmark.__module__], "tune", interrupt)
     plan = Benchmark(**SHORT, options={"case": "grid.toml"})
     with pytest.raises(KeyboardInterrupt):
         benchmark(plan, "out")
     edit("grid.toml", "limit = 400", "limit = 401")
-    monkeypatch.setattr(sys.modules[benchmark.__module__], "_tune", None)
+    monkeypatch.setattr(sys.modules[benchmark.__module__], "tune", None)
     with pytest.raises(InputError, match=r"^grid\.toml changed"):
         benchmark(plan, "out", resume=True)
 

@@ -43,7 +43,7 @@ def test_a_second_command_is_refused_until_the_first_is_killed(tmp_path, capsys)
 
 @pytest.mark.parametrize(
     ("work", "plan", "inside"),
-    [(sweep, Sweep(base=SHORT), "complete"), (benchmark, Benchmark(**SHORT), "_tune")],
+    [(sweep, Sweep(base=SHORT), "complete"), (benchmark, Benchmark(**SHORT), "tune")],
     ids=["sweep", "benchmark"],
 )
 def test_sweeps_and_benchmarks_lock_themselves_and_their_runs(work, plan, inside, tmp_path, monkeypatch):
