@@ -162,12 +162,10 @@ class DayAhead(Game[State]):
         cleared = Yesterday(accounts.price, accounts.output, outcome.lmp, outcome.flow, accounts.dispatch)
         return Transition(State(self.calendar.after(day, chance), cleared), accounts.earnings, info)
 
-    def payoffs(
-        self, state: State, actions: Actions, chance: Chance, player: int, candidates: Actions
-    ) -> Floats:
-        if not self.rewritten:  # our own step does not read yesterday, so it need not be copied
-            state = state._replace(yesterday=mapped(lambda field: field[:, :0], state.yesterday))
-        return super().payoffs(state, actions, chance, player, candidates)
+    def read_by_step(self, state: State) -> State:
+        if self.rewritten:
+            return state
+        return state._replace(yesterday=mapped(lambda field: field[:, :0], state.yesterday))
 
     def observe(self, state: State) -> Observations:
         calendar, own = self.calendar, state.yesterday

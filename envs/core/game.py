@@ -206,11 +206,15 @@ class Game(ABC, Generic[State]):
         """For a game that `foresees`: `draw`, given also the state that optimal play would have reached."""
         self.draw(state, figure)
 
+    def read_by_step(self, state: State) -> State:
+        """The state without any large arrays that `step` ignores, which counterfactuals need not copy."""
+        return state
+
     def payoffs(
         self, state: State, actions: Actions, chance: Chance, player: int, candidates: Actions
     ) -> Floats:
         """The (runs, candidates) rewards that `player` would get from each candidate, all else equal."""
-        tried = candidates[:1] if player in self.inert else candidates
+        state, tried = self.read_by_step(state), candidates[:1] if player in self.inert else candidates
         distinct = back = np.arange(chance.runs)
         if self.repeats:
             rivals = np.delete(actions, player, axis=1).reshape(chance.runs, -1)

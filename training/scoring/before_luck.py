@@ -62,7 +62,7 @@ def draws_of(simulation: Simulation, choose: Callable[[], Any], count: int) -> D
             return None
         luck = None
     drawn += [simulation.check(choose(), runs) if mixed else drawn[0] for _ in range(2 * count - len(drawn))]
-    return Draws(game, simulation.state, chance, np.stack(drawn, axis=1), luck)
+    return Draws(game, game.read_by_step(simulation.state), chance, np.stack(drawn, axis=1), luck)
 
 
 def expected_gain(draws: Draws, seat: int) -> Floats:
