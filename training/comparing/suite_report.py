@@ -41,7 +41,7 @@ def score_table(summary: pd.DataFrame, intervals: bool = True) -> pd.DataFrame:
     cells = [estimate_text(row, intervals) for row in scores.itertuples()]
     table = scores.assign(cell=cells).pivot(index="learner", columns="task", values="cell")
     table = table.loc[scores["learner"].unique(), scores["task"].unique()].fillna("")
-    return table.rename(columns=lambda task: task.removesuffix("_v0")).reset_index()
+    return table.rename(columns=lambda task: task.removesuffix("_v0").replace("_", " ")).reset_index()
 
 
 def task_table(summary: pd.DataFrame, task: str) -> pd.DataFrame:
