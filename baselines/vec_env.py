@@ -18,7 +18,7 @@ from ..envs.core.simulation import Simulation
 class MarketVecEnv(VecEnv):
     """`opponents` is as for the Gymnasium view; agents among them need `num_envs` seeds, and keep learning.
 
-    Rewards are `(reward - reward_base) / reward_scale`; each info holds the unscaled one as `reward`. The
+    Rewards are scaled as with `scale_rewards=True`; each info holds the unscaled one as `reward`. The
     last of an episode also has `episode`, with the unscaled total, as a `Monitor` would give it.
     """
 

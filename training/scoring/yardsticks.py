@@ -14,7 +14,7 @@ from ...base.arrays import Floats
 from ...envs import Game, Simulation
 from ...envs.core.game import RUNS_AT_ONCE, Actions
 from ...envs.core.states import mapped
-from .ground_truth import action_grid, find_equilibrium, scripted, typical_step
+from .ground_truth import action_grid, known_equilibrium, scripted, typical_step
 
 _SAMPLED_RUNS = 16
 _MOST_TRIED = 50_000  # market steps, in a search through every combination of actions
@@ -34,7 +34,7 @@ class Yardstick(NamedTuple):
 
 
 def nash_of(game: Game[Any]) -> Yardstick:
-    if (profile := find_equilibrium(game)) is None:
+    if (profile := known_equilibrium(game)) is None:
         return Yardstick(
             "unknown",
             "The Nash profit is unknown, and so is the gain: best responses go round without reaching a pure "
