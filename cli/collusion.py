@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from .flags import AsJson, Out
+from .flags import AsJson, Out, StoredAgent, StoredEnv, StoredRivals
 
 
 def collusion(
@@ -13,9 +13,9 @@ def collusion(
     discount: float | None = None,
     nash: float | None = None,
     joint_maximum: float | None = None,
-    agent: str | None = None,
-    rivals: str | None = None,
-    env: str | None = None,
+    agent: StoredAgent = None,
+    rivals: StoredRivals = None,
+    env: StoredEnv = None,
     out: Out = None,
     as_json: AsJson = False,
 ) -> None:
@@ -33,12 +33,6 @@ def collusion(
         All seats' profit in one step at the Nash equilibrium, if you know it. By default it is searched for.
     joint_maximum
         The same for the most that they can earn together.
-    agent
-        The run's package.module:Class, if it has one. Code is never imported on a folder's word.
-    rivals
-        The same for its rivals.
-    env
-        The same for its market.
     """
     from ..base.progress import progress_bars
     from ..training.running.collusion_runs import collusion_of_run

@@ -2,7 +2,16 @@
 
 from pathlib import Path
 
-from .flags import AsJson, CaseFlag, Episodes, Options, environment_options
+from .flags import (
+    AsJson,
+    CaseFlag,
+    Episodes,
+    Options,
+    StoredAgent,
+    StoredEnv,
+    StoredRivals,
+    environment_options,
+)
 
 
 def evaluate(
@@ -12,9 +21,9 @@ def evaluate(
     episodes: Episodes = None,
     case: CaseFlag = None,
     options: Options = None,
-    agent: str | None = None,
-    rivals: str | None = None,
-    env: str | None = None,
+    agent: StoredAgent = None,
+    rivals: StoredRivals = None,
+    env: StoredEnv = None,
     as_json: AsJson = False,
 ) -> None:
     """Score a saved run against ground truth, in its own market or in a changed one.
@@ -23,12 +32,6 @@ def evaluate(
     ----------
     folder
         A run folder. Nothing in it changes.
-    agent
-        The run's package.module:Class, if it has one. Code is never imported on a folder's word.
-    rivals
-        The same for its rivals.
-    env
-        The same for its market.
     """
     from .. import training
     from ..base.json_values import json_rows

@@ -41,6 +41,14 @@ NumEnvs = Annotated[
 Episodes = Annotated[
     int | None, Parameter(help="Episodes to score for each seed. By default, enough for 1,000 steps.")
 ]
+StoredAgent = Annotated[
+    str | None,
+    Parameter(
+        help="The run's package.module:Class, if it has one. Code is never imported on a folder's word."
+    ),
+]
+StoredRivals = Annotated[str | None, Parameter(help="The same for its rivals.")]
+StoredEnv = Annotated[str | None, Parameter(help="The same for its market.")]
 
 
 @Parameter(name="*", group="Where and how to work")
