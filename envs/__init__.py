@@ -5,6 +5,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from ..base.ids import BUILT_IN
+from ..base.validation import record
 from .core.chance import Chance
 from .core.game import Game, Player, Transition
 from .core.registry import make_game, register
@@ -33,6 +34,7 @@ __all__ = [
     "pay_as_bid_v0",
     "price_forecast_v0",
     "real_time_v0",
+    "record",
     "register",
     "retail_pricing_v0",
     "two_settlement_v0",

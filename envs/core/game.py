@@ -12,7 +12,7 @@ from gymnasium.spaces import Box, Discrete
 from numpy.typing import NDArray
 
 from ...base.arrays import Floats
-from ...base.validation import InputError, record, unknown
+from ...base.validation import InputError, check_known, record, unknown
 from ...market.year import Date
 from .chance import Chance
 from .states import mapped
@@ -134,13 +134,17 @@ class Game(ABC, Generic[State]):
     def made_with(cls, options: Mapping[str, Any]) -> Self:
         """From the keywords of an environment: those of `Options`, and `scale_rewards`."""
         own, kind = dict(options), getattr(cls, "Options", NoOptions)
-        is_its_own = "scale_rewards" in getattr(
-            kind, "__dataclass_fields__", ()
-        )  # a user's game may have one
+        keys = getattr(kind, "__dataclass_fields__", None)
+        is_its_own = "scale_rewards" in (keys or ())  # a user's game may have one
         scale_rewards = False if is_its_own else own.pop("scale_rewards", cls.scale_rewards)
         if not isinstance(scale_rewards, bool | np.bool_):
             raise InputError(f"scale_rewards should be true or false, got {scale_rewards!r:.60}")
-        game = cls(kind(**own))
+        try:
+            chosen = kind(**own)
+        except TypeError:  # which is how a plain dataclass refuses an unknown key
+            check_known("key", own, own if keys is None else keys)
+            raise
+        game = cls(chosen)
         game.scale_rewards = bool(scale_rewards)
         return game
 

@@ -1,6 +1,7 @@
 """The games by name, and the factories that wrap each in its views."""
 
 import functools
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from types import MethodType
@@ -9,11 +10,12 @@ from typing import Any, ParamSpec, Protocol, TypeAlias, TypeVar, overload
 import pettingzoo
 from pettingzoo.utils import OrderEnforcingWrapper
 
+from ...base.ids import BUILT_IN, register_id
 from ...base.ids import gymnasium_id as gymnasium_id
-from ...base.ids import register_id
 from ...base.imports import imported, is_import_path
 from ...base.validation import InputError, check_known
 from .catalogue import Catalogue
+from .contract import check_contract
 from .game import Game
 from .options_help import options_help
 from .simulation import checked_count
@@ -57,7 +59,10 @@ class VectorFactory(Protocol[P]):
 
 def make_game(name: str, /, **options: Any) -> Game[Any]:
     """The dynamics behind an environment, such as "day_ahead_v0" or "package.module:Class", with options."""
-    return game_class(name).made_with(options)
+    game = game_class(name).made_with(options)
+    if is_import_path(name):
+        check_contract(game)
+    return game
 
 
 def tasks() -> dict[str, type[Task[Any]]]:
@@ -72,6 +77,8 @@ def markets() -> list[str]:
 
 
 def game_class(name: str) -> type[Game[Any]]:
+    if name not in GAMES and (meant := [known for known in GAMES if gymnasium_id(known) == name]):
+        raise InputError(f"{name} is an id for gymnasium.make; here its name is {meant[0]}")
     if not is_import_path(name):
         check_known("environment", [name], GAMES)
         return GAMES[name]
@@ -168,6 +175,7 @@ def register(game: type[Game[Any]], options: Any = None) -> Any:
 
     `options` becomes the game's `Options`. Given here, editors complete and check them in calls to the three.
     """
+    _check_name_is_free(game)
     if options is not None:
         game.Options = options
     GAMES[game.name] = game
@@ -175,3 +183,14 @@ def register(game: type[Game[Any]], options: Any = None) -> Any:
     return tuple(
         map(_Factories(game).explained, (_Factories.env, _Factories.parallel_env, _Factories.vector_env))
     )
+
+
+def _check_name_is_free(game: type[Game[Any]]) -> None:
+    """A subclass inherits its market's name, and would take that market's place."""
+    if game.name in BUILT_IN and not game.__module__.startswith("gridbid."):
+        cure = f'give {game.__name__} a name of its own, as in name = "my_market_v0"'
+        if issubclass(GAMES[game.name], Task):
+            raise InputError(f"the task {game.name} cannot be replaced; {cure}")
+        warnings.warn(
+            f"{game.__name__} now takes the place of {game.name}; to keep both, {cure}", stacklevel=3
+        )

@@ -2,12 +2,14 @@
 
 import copy
 import dataclasses
+import warnings
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
+from ...base.errors import FileWarning
 from ...base.validation import InputError, record
 from .game import Game, State
 
@@ -47,7 +49,14 @@ class Task(Game[State]):
     scoring_draws: int | None = 32
 
     def __init__(self, options: TaskOptions) -> None:
-        self._chosen, chosen = options, dataclasses.asdict(options)
+        for kind in type(self).__mro__:
+            if issubclass(kind, Task) and not isinstance(options, vars(kind).get("Options", object)):
+                raise InputError(
+                    f"{type(self).__name__} should extend its task's Options, and pass them whole to "
+                    f"super().__init__; that got {type(options).__name__}, not {kind.Options.__name__}"
+                )
+        self._chosen = options
+        chosen: dict[str, Any] = {"continuous": options.continuous}
         if isinstance(options, DatedTaskOptions):
             chosen["split"] = options.split or "train"
         self.environment.__init__(self, self.environment.Options(**self.setting, **chosen))
@@ -78,4 +87,6 @@ class Task(Game[State]):
 
     @cached_property
     def _on_test_days(self) -> Game[State]:
-        return type(self)(DatedTaskOptions(continuous=self._chosen.continuous, split="test"))
+        # Reading the case warned once already, and a worker would print it raw.
+        with warnings.catch_warnings(action="ignore", category=FileWarning):
+            return type(self)(dataclasses.replace(self._chosen, split="test"))  # type: ignore[call-arg]

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import warnings
 from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple
@@ -125,6 +126,10 @@ class Scorer:
         else:
             regret = self._over_episodes(make_policy, seeds, played, players)
             expected[seats] = regret[seats]
+        if not np.isfinite(regret).all():
+            warnings.warn(
+                f"some action earns no finite reward in {self.game.name}, so regret is unknown", stacklevel=2
+            )
         score[seats] = self._score(expected[seats].sum(), make_policy, seed, seats)
         if self.game.foresees:
             nash = profit + regret if len(players) == 1 else np.nan
