@@ -55,8 +55,9 @@ class ActionChecker:
         place = f"the action of {self._players[seat].name}"
         given = _array(place, action)
         if given.shape != (*leading, *self.shape):
+            why = ", with an action for each run" if leading else ""
             raise InputError(
-                f"{place} has shape {given.shape}, but must have shape {(*leading, *self.shape)}"
+                f"{place} has shape {given.shape}, but must have shape {(*leading, *self.shape)}{why}"
             )
         return given
 

@@ -29,6 +29,12 @@ class Match:
         self.observation: Observations = np.zeros(0, np.float32)
         self.actions: Actions = np.zeros(0)
         self._makers = {seat: each for seat, each in seated.items() if is_made_to_fit(each)}
+        self._has_played = False  # since those were last made
+
+    @property
+    def as_trained(self) -> dict[int, Any]:
+        """`seated`, but an agent that has yet to play stands as what it is made from."""
+        return self.seated if self._has_played else self.seated | self._makers
 
     def reset(self, seed: Seed = None, options: Mapping[str, Any] | None = None) -> Observations:
         """To a caller with a seat, the agents are part of the environment, so a seed sets their luck too."""
@@ -37,6 +43,7 @@ class Match:
         self.observation = simulation.reset(seed, options)
         for seat, maker in self._makers.items() if is_first or seed is not None else ():
             self.seated[seat] = maker.for_runs(simulation.chance.seeds.tolist())
+            self._has_played = False
         if seed is not None and self.open_seats:
             for agent in self.seated.values():
                 if hasattr(agent, "reseed") and agent.runs == simulation.runs:
@@ -83,7 +90,7 @@ class Match:
                 step.observation[:, seat],
                 step.terminated,
             )
-        self.observation = step.observation
+        self.observation, self._has_played = step.observation, True
         return step
 
     def _paid(self, seat: int, reward: Floats) -> Floats:

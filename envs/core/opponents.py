@@ -103,7 +103,7 @@ def actor_of(game: Game[Any], seat: int, player: Any) -> Any:
         _check_spaces(game, seat, player)
     if is_made_to_fit(player) or hasattr(player, "act") or isinstance(player, Foresight):
         return player
-    if hasattr(player, "predict") and not callable(player):
+    if hasattr(player, "predict") and (hasattr(player, "action_space") or not callable(player)):
         return Script(partial(_predict, player))
     return Script(_InEachRun(player, ActionChecker(game.players), seat))
 
@@ -131,8 +131,13 @@ def _check_spaces(game: Game[Any], seat: int, model: Any) -> None:
             )
 
 
+def normaliser_of(model: Any) -> Any:
+    """The `VecNormalize` of a Stable-Baselines3 model, if it holds one."""
+    return getattr(model, "get_vec_normalize_env", lambda: None)()
+
+
 def _predict(model: Any, observations: Observations) -> Any:
-    if normaliser := getattr(model, "get_vec_normalize_env", lambda: None)():
+    if normaliser := normaliser_of(model):
         observations = normaliser.normalize_obs(observations)
     return model.predict(observations, deterministic=True)[0]
 

@@ -1,32 +1,27 @@
 """Score anybody's policies: functions, agents, models, or those of a stored run."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import gymnasium
 import pandas as pd
-from gymnasium import vector
 
 from ...agents import Agent
 from ...agents.frozen import forgets_when_copied, frozen_copy
 from ...base.validation import InputError
 from ...envs import Game, make_game
 from ...envs.core.actions import ActionChecker
+from ...envs.core.contract import check_contract
 from ...envs.core.footprint import check_batch
 from ...envs.core.game import Actions, Observations
 from ...envs.core.opponents import Named, OnGrid, actor_of, by_seat, is_made_to_fit
 from ...envs.core.simulation import checked_count, seeds_of
 from .policies import PolicyMaker, Seated
 from .scorer import Scorer
+from .wrappers import view_in, warn_of_wrappers
 
 _MOST_EPISODES = 10_000
-_CHANGING = (
-    *(gymnasium.ObservationWrapper, gymnasium.ActionWrapper, gymnasium.RewardWrapper),
-    *(vector.VectorObservationWrapper, vector.VectorActionWrapper, vector.VectorRewardWrapper),
-)
 
 
 def score(
@@ -56,7 +51,7 @@ def score(
     game = game_of(env, options)
     given, others = seats_taken(game, env, policies, opponents)
     seeds_of(seed, 1)
-    if max_cycles is None and hasattr(view := _unwrapped(env), "simulation"):
+    if max_cycles is None and hasattr(view := view_in(env), "simulation"):
         max_cycles = view.simulation.max_cycles
     scorer = Scorer(
         game,
@@ -72,26 +67,27 @@ def score(
 def game_of(env: Any, options: Mapping[str, Any] | None = None) -> Game[Any]:
     """From a name, a game, or any view of one."""
     if isinstance(env, str):
-        return make_game(env, **(options or {}))
+        env, options = make_game(env, **(options or {})), None
     if options:
         raise InputError("options go with an environment's name; this one has been made already")
-    game = env if isinstance(env, Game) else getattr(_unwrapped(env), "game", None)
+    game = env if isinstance(env, Game) else getattr(view_in(env), "game", None)
     if not isinstance(game, Game):
         raise InputError(
             f'env should be a name such as "bidding_v0", or one of our environments; got {env!r:.60}'
         )
-    _warn_of_wrappers(env)
+    check_contract(game)
     return game
 
 
 def seats_taken(game: Game[Any], env: Any, policies: Any, opponents: Any) -> tuple[dict[int, Any], ...]:
     """`policies` and `opponents` as `score` takes them, each by the index of its seat."""
-    seats, match = range(len(game.players)), getattr(_unwrapped(env), "match", None)
+    seats, match = range(len(game.players)), getattr(view_in(env), "match", None)
     _check_once(game, policies)
     given = by_seat(game, policies, match.open_seats if match else seats)
     if not given or any(policy is None for policy in given.values()):
         raise InputError('there is no policy to score; give one for a seat, as in {"genco_2": policy}')
-    return given, match.seated if match and opponents is None else by_seat(game, opponents, seats)
+    warn_of_wrappers(env, given.values())
+    return given, match.as_trained if match and opponents is None else by_seat(game, opponents, seats)
 
 
 def policy_maker(game: Game[Any], policies: Any) -> PolicyMaker:
@@ -101,28 +97,11 @@ def policy_maker(game: Game[Any], policies: Any) -> PolicyMaker:
     return partial(_joint, game, actors)
 
 
-def _warn_of_wrappers(env: Any) -> None:
-    while isinstance(env, gymnasium.Wrapper | vector.VectorWrapper):
-        if isinstance(env, _CHANGING) or env.observation_space != env.env.observation_space:
-            warnings.warn(
-                f"{type(env).__name__} is not applied: policies get the market's own observations, actions "
-                "and rewards. If yours needs the wrapper, give a function that does its work",
-                stacklevel=4,
-            )
-        env = env.env
-
-
 def _check_once(game: Game[Any], policies: Any) -> None:
     """A seat has a name, a label and an index, so a mapping may hold it more than once."""
     seats = [game.seat(who) for who in policies] if isinstance(policies, Mapping) else []
     if twice := [seat for seat in seats if seats.count(seat) > 1]:
         raise InputError(f"the policy for {game.players[twice[0]].name} is given twice")
-
-
-def _unwrapped(env: Any) -> Any:
-    while (inner := getattr(env, "unwrapped", env)) is not env:
-        env = inner
-    return getattr(env, "env", env)  # PettingZoo's AEC view holds the parallel one
 
 
 def _joint(game: Game[Any], actors: Sequence[Any], seeds: Sequence[int]) -> Seated:

@@ -1,5 +1,6 @@
 """`score` on anybody's policies, against games whose regrets have closed forms."""
 
+import warnings
 from typing import ClassVar, NamedTuple
 
 import gymnasium
@@ -189,7 +190,7 @@ def test_a_views_episode_length_holds_and_its_wrappers_are_pointed_out():
         score(gymnasium.wrappers.NormalizeObservation(env), 1, episodes=1)
 
 
-def test_a_model_sees_observations_normalised_as_in_its_training():
+def test_a_model_sees_observations_normalised_as_in_its_training(tmp_path):
     from stable_baselines3 import A2C
     from stable_baselines3.common.vec_env import VecNormalize
 
@@ -198,11 +199,42 @@ def test_a_model_sees_observations_normalised_as_in_its_training():
     envs = VecNormalize(MarketVecEnv(make_game("investment_v0"), 4))
     model = A2C("MlpPolicy", envs, seed=0).learn(40)
     found, normalised, raw = (
-        score(envs, policy, episodes=1)["profit"][0]
+        score(envs.venv, policy, episodes=1)["profit"][0]
         for policy in (
             model,
             lambda seen: model.predict(envs.normalize_obs(seen), deterministic=True)[0],
-            lambda seen: model.predict(seen, deterministic=True)[0],
+            model.policy,
         )
     )
     assert found == normalised != raw
+    with warnings.catch_warnings(action="error"):
+        score(envs, model, episodes=1)
+    model.save(tmp_path / "model")
+    with pytest.warns(UserWarning, match="VecNormalize is not applied"):
+        score(envs, A2C.load(tmp_path / "model"), episodes=1)
+
+
+def test_a_view_is_found_inside_other_libraries_batches():
+    from stable_baselines3 import A2C
+
+    arguments = {"id": "gridbid/PayAsBid-v0", "seat": 1, "opponents": 15, "max_cycles": 1}
+    env = gymnasium.make(**arguments)
+    expected = score(env, 14, episodes=1)
+    for batch in (
+        A2C("MlpPolicy", env).get_env(),
+        gymnasium.make_vec(num_envs=2, vectorization_mode="sync", **arguments),
+    ):
+        pd.testing.assert_frame_equal(score(batch, 14, episodes=1), expected)
+    with pytest.raises(InputError, match="here its name is pay_as_bid_v0"):
+        score(arguments["id"], 14)
+
+
+def test_named_opponents_that_a_seed_has_made_anew_are_not_scored_against():
+    env = gymnasium.make("gridbid/PayAsBid-v0", opponents="roth-erev", max_cycles=1)
+    env.reset(seed=0)
+    env.step(10)
+    env.reset()
+    assert score(env, 10, episodes=1)["profit"][0] > 0
+    env.reset(seed=1)
+    with pytest.raises(InputError, match="learned nothing yet as genco_1"):
+        score(env, 10, episodes=1)
