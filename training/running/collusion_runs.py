@@ -24,7 +24,7 @@ from .jobs import seed_batches
 from .loop import train
 from .runs import load_run
 from .seating import Seating, seat_agents
-from .trained import Folder, check_named_again, restored, warn_if_edited
+from .trained import Folder, check_named_again, restored, warn_if_edited, with_rivals_found
 
 COLLUSION_FORMAT = 1
 
@@ -65,15 +65,15 @@ class RunCollusion:
 def collusion_of_run(folder: Folder, asked: CollusionSettings, out: Out, **code: str | None) -> RunCollusion:
     """Write the new folder `out`. `code` must repeat the run's `package.module:Class`, as for `evaluate`."""
     stored = load_run(folder)
-    settings = stored.settings
-    check_named_again(folder, settings, "--{}", **code)
+    check_named_again(folder, stored.settings, "--{}", **code)
     if not stored.finished:
         raise InputError(f"{folder} is not finished; repeat its command with --resume")
+    settings = with_rivals_found(folder, stored.settings)
     game, inputs = game_and_inputs(settings)
     edited = warn_if_edited(folder, inputs, "it is measured in a market that it was not trained in")
     probe, batches, trained = CollusionProbe(game, asked), seed_batches(settings), []
     for seeds in batches:
-        seating = restored(folder, settings, settings, game, seeds, same_game=not edited)
+        seating = restored(folder, stored.settings, settings, game, seeds, same_game=not edited)
         trained += _trials(probe, seating, seeds, probe.game)
     warn_if_untrained(settings, seating)
     report_folder, control = fresh_folder(out, "collusion"), []

@@ -32,6 +32,7 @@ from .trained import (
     stored_policies,
     stored_settings,
     warn_if_edited,
+    with_rivals_found,
 )
 from .workers import Compute, finish
 
@@ -111,7 +112,7 @@ def evaluate(
     saved = loaded.settings
     check_named_again(folder, saved, "--{}", env=env, agent=agent, rivals=rivals)
     settings = dataclasses.replace(
-        saved,
+        with_rivals_found(folder, saved),
         options={**saved.options, **(options or {})},
         episodes=saved.episodes if episodes is None else episodes,
     )

@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Sequence
-from dataclasses import KW_ONLY
+from dataclasses import KW_ONLY, replace
 from pathlib import Path
 from typing import Any
 
@@ -98,6 +98,16 @@ def check_named_again(folder: Folder, saved: RunSettings, how: str, **given: str
             raise InputError(f"{folder} was trained with the code {name!r}; {cure}")
 
 
+def with_rivals_found(folder: Folder, saved: RunSettings) -> RunSettings:
+    """A relative path to the rivals' run dates from training, so it is tried from above `folder` too."""
+    if saved.seat is None or not is_run_folder(saved.rivals):
+        return saved
+    for start in (Path(), *Path(folder).resolve().parents):
+        if Path(start, saved.rivals, "run.json").is_file():
+            return saved if start == Path() else replace(saved, rivals=str(start / saved.rivals))
+    raise InputError(f"{folder} was trained against the run {saved.rivals}, which is not there; put it back")
+
+
 def warn_if_edited(folder: Folder, inputs: Digests, consequence: str, may_move: bool = True) -> bool:
     if edited := changed(read_manifest(Path(folder), "run")["inputs"], inputs, may_move):
         warnings.warn(
@@ -132,10 +142,11 @@ def stored_policies(
         raise InputError(
             f"seed is {seed!r}, but {folder} has seeds {saved.first_seed} to {saved.seed_list[-1]}"
         )
-    game, inputs = game_and_inputs(saved)
+    settings = with_rivals_found(folder, saved)
+    game, inputs = game_and_inputs(settings)
     edited = warn_if_edited(folder, inputs, "its policies may not fit the market")
     seeds = next(batch for batch in seed_batches(saved) if seed in batch)
-    seating = restored(folder, saved, saved, game, seeds, same_game=not edited)
+    seating = restored(folder, saved, settings, game, seeds, same_game=not edited)
     if not RunFolder(Path(folder)).finished:
         warnings.warn(
             f"{folder} is not finished, so this is the policy of its latest checkpoint", stacklevel=3

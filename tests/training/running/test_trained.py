@@ -107,6 +107,18 @@ def test_a_policy_is_an_opponent_in_an_environment_and_in_another_run(stored):
         run(borrowed.settings, borrowed.folder, resume=True)
 
 
+def test_a_run_finds_its_rivals_from_another_folder(stored, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    stored("runs/first")
+    second = stored("runs/second", agent="q-learning", seat="lse_0", rivals="runs/first", score=True)
+    monkeypatch.chdir(tmp_path / "runs")
+    pd.testing.assert_frame_equal(evaluate("second")[0], second.scores)
+    assert load_run("second").policy("lse_0")(np.zeros(3)) in range(43)
+    shutil.rmtree("first")
+    with pytest.raises(InputError, match="trained against the run runs/first, which is not there"):
+        load_run("second").policy("lse_0")
+
+
 def test_scoring_on_the_way_changes_no_training_and_survives_resuming(stored):
     source = stored("source")
     fields = DEEP | {"seat": "lse_0", "agent_settings": QUICK, "rivals": str(source.folder), "seeds": 1}
