@@ -29,14 +29,14 @@ def first_difference(saved: Any, wanted: Any, name: str = "the settings", grows:
         keys = saved if grows else wanted | saved
         found = (first_difference(saved.get(key), wanted.get(key), key, grows) for key in keys)
         return next(filter(None, found), None)
-    if _lists_alike(saved, wanted) and (grows or all(isinstance(each, dict) for each in saved)):
-        found = (first_difference(*pair, name, grows) for pair in zip(saved, wanted, strict=True))
-        return next(filter(None, found), None)
+    if isinstance(saved, list) and isinstance(wanted, list):
+        of_records = all(isinstance(each, dict) for each in saved)
+        if len(saved) == len(wanted) and (grows or of_records):
+            found = (first_difference(*pair, name, grows) for pair in zip(saved, wanted, strict=True))
+            return next(filter(None, found), None)
+        if of_records:
+            return f"the number of {name} is {len(saved)} there and {len(wanted)} here"
     return None if saved == wanted else f"{name} is {saved!r:.80} there and {wanted!r:.80} here"
-
-
-def _lists_alike(saved: Any, wanted: Any) -> bool:
-    return isinstance(saved, list) and isinstance(wanted, list) and len(saved) == len(wanted)
 
 
 def json_rows(table: "pd.DataFrame") -> list[dict[str, Any]]:

@@ -9,6 +9,7 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import cache
 from importlib.metadata import version
 
 from cyclopts import App, CycloptsError, Parameter
@@ -69,9 +70,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from ..market import ClearingError
     from .terminal import announcing_compilation
 
+    say_once = cache(lambda line: print(line, file=sys.stderr))  # a benchmark reads its case many times
     try:
         with warnings.catch_warnings(), announcing_compilation(), announcing_files():
-            warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+            warnings.showwarning = lambda message, *_, **__: say_once(f"warning: {message}")
             command(*bound.args, **bound.kwargs)
             sys.stdout.flush()
     except InputError as error:

@@ -91,6 +91,8 @@ def benchmark(
 
     from .. import training
     from ..base.progress import progress_bars
+    from ..envs.core.registry import game_class
+    from ..envs.core.task import Task
 
     tasks = _tasks_among(env, changed=bool(case or options or seat or rivals != "roth-erev"))
     entries = [(name, False) for name in agent or ([] if shared else _usual_agents(bool(tasks)))]
@@ -109,16 +111,16 @@ def benchmark(
         "episodes": episodes,
     }
     where = (work or Work()).arguments()
+    budget = None if steps is _USUAL_STEPS else steps
     if tasks:
-        budget = None if steps is _USUAL_STEPS else steps
         with progress_bars():
             result = training.suite(
                 training.Suite(tasks=tasks, deep_seeds=deep_seeds, steps=budget, **common), **where
             )
         return _print_suite(result, as_json)
-    plan = training.Benchmark(
-        env=env[0], options=of_env, seat=seat, rivals=rivals, steps=int(steps), **common
-    )
+    if budget is None:
+        budget = kind.budget if issubclass(kind := game_class(env[0]), Task) else int(steps)
+    plan = training.Benchmark(env=env[0], options=of_env, seat=seat, rivals=rivals, steps=budget, **common)
     with progress_bars():
         single = training.benchmark(plan, **where)
     return _print_benchmark(env[0], single, as_json)

@@ -1,6 +1,7 @@
 """Who enters a task's benchmark: the references that show what the task is worth, and the learners."""
 
 import dataclasses
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -36,20 +37,31 @@ def entries(learners: Sequence[Learner], game: Game[Any], steps: int, deep_seeds
     """The learners that apply to a task, with its trials for those that bring none of their own."""
     entered = []
     for learner in learners:
+        if reason := _why_not(learner, game):
+            warnings.warn(f"{learner.name} is left out of {game.name}: {reason}", stacklevel=2)
+            continue
         own: dict[str, Any] = {"trials": _trials(learner.agent, game, steps)}
         if learner.agent in DEEP_AGENTS:
             own["seeds"] = deep_seeds
-        elif getattr(agent_class(learner.agent), "wants_payoffs", False):
-            if game.discount:  # one step's payoffs mislead where steps are linked
-                continue
+        elif _wants_payoffs(learner):
             actions = sum(len(action_grid(game, seat)) for seat in range(len(game.players)))
             own["steps"] = min(steps, _FICTITIOUS_CLEARINGS // actions if game.repeats else _FICTITIOUS_STEPS)
-        if learner.shared and len({str(player.action_space) for player in game.players}) > 1:
-            continue
         if learner.settings or learner.tune:
             del own["trials"]
         entered.append(dataclasses.replace(learner, **{k: getattr(learner, k) or v for k, v in own.items()}))
     return entered
+
+
+def _wants_payoffs(learner: Learner) -> bool:
+    return learner.agent not in DEEP_AGENTS and getattr(agent_class(learner.agent), "wants_payoffs", False)
+
+
+def _why_not(learner: Learner, game: Game[Any]) -> str | None:
+    if game.discount and _wants_payoffs(learner):
+        return "one step's payoffs mislead where steps are linked"
+    if learner.shared and len({str(player.action_space) for player in game.players}) > 1:
+        return "the seats have different actions"
+    return None
 
 
 def _trials(agent: str, game: Game[Any], steps: int) -> tuple[dict[str, Any], ...] | None:

@@ -41,7 +41,7 @@ class Suite:
     deep_seeds: Seeds = 5
     tuning_seeds: Seeds = 3
     first_seed: int = 0
-    steps: int | None = None
+    steps: Annotated[int, Field(ge=1)] | None = None
     num_envs: Annotated[int, Field(ge=1)] = 20
     episodes: int | None = None
 

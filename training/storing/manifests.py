@@ -19,6 +19,7 @@ from ...base.validation import InputError
 from ...base.writing import fresh_folder, write_text
 
 FOLDER_FORMAT = 1
+_KEPT = "What was saved is kept."
 
 Out = str | os.PathLike[str] | None
 
@@ -36,9 +37,9 @@ def working_in(
         try:
             yield folder
         except (OSError, MemoryError, KeyboardInterrupt) as error:
-            error.add_note(
-                f'What was saved is kept. To go on, repeat the command with --out "{folder}" --resume'
-            )
+            # Only the outermost folder is one that the user's command named.
+            error.__notes__ = [note for note in getattr(error, "__notes__", ()) if not note.startswith(_KEPT)]
+            error.add_note(f'{_KEPT} To go on, repeat the command with --out "{folder}" --resume')
             raise
 
 

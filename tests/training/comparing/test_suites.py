@@ -1,18 +1,24 @@
 """A benchmark over tasks."""
 
+import importlib
 import json
+import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
+from gridbid import training
 from gridbid.cli import main
 from gridbid.envs import make_game
+from gridbid.market import InputError
 from gridbid.training import Learner, load_run
 from gridbid.training.comparing import benchmarks, tuning
 from gridbid.training.comparing.field import REFERENCES, entries
 from gridbid.training.comparing.standings import summary_of, verdicts_of
+from gridbid.training.running.jobs import Training
 
 
 @pytest.mark.usefixtures("_no_figures")
@@ -97,9 +103,10 @@ def test_learners_enter_only_where_they_apply_and_keep_their_own_settings():
         Learner(agent="ppo", settings={"epochs": 2}),
         Learner(agent="ppo", shared=True),
     ]
-    linked, unequal = (
-        entries(learners, make_game(name), 1000, 5) for name in ("investment_v0", "withholding_v0")
-    )
+    with pytest.warns(UserWarning, match="fictitious-play is left out of investment_v0"):
+        linked = entries(learners, make_game("investment_v0"), 1000, 5)
+    with pytest.warns(UserWarning, match="ppo shared is left out of withholding_v0"):
+        unequal = entries(learners, make_game("withholding_v0"), 1000, 5)
     assert [(each.name, each.seeds, bool(each.trials)) for each in linked] == [
         ("ppo", 5, False),
         ("ppo shared", 5, True),
@@ -112,6 +119,7 @@ def test_learners_enter_only_where_they_apply_and_keep_their_own_settings():
     [
         ("bidding_v0 day_ahead_v0", "unknown task 'day_ahead_v0'"),
         ("bidding_v0 bidding_v0", "named twice"),
+        ("pay_as_bid_v0 --agent q-learning --steps 0", "steps"),
         ("--seat genco_2", "go with one environment or task"),
         (
             "pay_as_bid_v0 --agent q-learning --set q-learning.omega=7",
@@ -123,3 +131,38 @@ def test_bad_input_is_refused_before_any_work(flags, message, tmp_path, capsys):
     assert main(["benchmark", *flags.split(), "--out", str(tmp_path / "out")]) == 2
     assert message in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_one_seat_of_a_task_gets_the_tasks_budget(monkeypatch):
+    monkeypatch.setattr(training, "benchmark", lambda plan, **_: asked.append(plan.steps))
+    monkeypatch.setattr(importlib.import_module("gridbid.cli.benchmark"), "_print_benchmark", lambda *_: None)
+    asked = []
+    for flags in ("pay_as_bid_v0", "pay_as_bid_v0 --steps 10000", "day_ahead_v0"):
+        main(["benchmark", *flags.split(), "--seat", "genco_0"])
+    assert asked == [20_000, 10_000, 10_000]
+
+
+def test_an_interrupted_suite_names_only_its_own_folder(tmp_path, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(tuning, "roth_erev_candidates", lambda *_: [{}])
+    monkeypatch.setattr(Training, "advance", interrupt)
+    plan = training.Suite(tasks=["withholding_v0"], learners=(Learner(agent="q-learning"),), steps=20)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        training.suite(plan, tmp_path, compute=training.Compute(workers=1))
+    (note,) = caught.value.__notes__
+    assert note.endswith(f'--out "{tmp_path}" --resume')
+    with pytest.raises(InputError, match="number of learners is 1 there and 0 here"):
+        training.suite(replace(plan, learners=()), tmp_path, resume=True)
+
+
+def test_a_warning_is_printed_once(monkeypatch, capsys):
+    def warn_twice(*_, **__):
+        warnings.warn("a series is not used", stacklevel=1)
+        warnings.warn("a series is not used", stacklevel=1)
+        raise InputError("enough")
+
+    monkeypatch.setattr(training, "suite", warn_twice)
+    assert main(["benchmark", "bidding_v0"]) == 2
+    assert capsys.readouterr().err.count("warning: a series is not used") == 1
