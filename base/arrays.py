@@ -1,5 +1,7 @@
 """Array types and helpers shared by the market's modules."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,3 +20,13 @@ def sum_into(groups: Ints, values: Floats, count: int) -> Floats:
 def by_run(values: Floats) -> Floats:
     """The sum over all axes but the first, added in an order that no batch changes."""
     return np.ascontiguousarray(values).reshape(len(values), -1).sum(axis=1)
+
+
+@cache
+def keep_freed_memory() -> None:
+    """Spare counterfactuals on a large grid the page faults of making their arrays anew.
+
+    glibc hands back free memory beyond twice the largest block that it has seen freed, up to 32 MB. So
+    free one of nearly that size. It is never touched, but the process may then hold up to 100 MB more.
+    """
+    np.empty(31 * 2**20, np.uint8)

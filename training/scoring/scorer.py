@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...base.arrays import Floats
+from ...base.arrays import Floats, keep_freed_memory
 from ...envs import Game
 from ...envs.core.game import Actions, Observations
 from ...envs.core.simulation import Simulation
@@ -59,6 +59,7 @@ class Scorer:
     """Scores play in one game. `definition` says in words what regret means there."""
 
     def __init__(self, game: Game[Any], max_cycles: int | None = None, episodes: int | None = None) -> None:
+        keep_freed_memory()
         game = game.for_scoring()
         self.game, self.length = game, max_cycles or game.horizon
         self._discount = 1.0 if game.foresees else game.discount  # a plan is the best for the plain sum
