@@ -10,17 +10,11 @@ from gridbid.cli import main
 from gridbid.envs.core.registry import make_game, markets
 from gridbid.training import load_run
 from gridbid.training.comparing import benchmarks, tuning
-from gridbid.training.running import runs
 
 DEEP = ["--agent", "ppo"] if importlib.util.find_spec("stable_baselines3") else []
 
 
-@pytest.fixture
-def _without_run_figures(monkeypatch):
-    monkeypatch.setattr(runs, "write_run_report", lambda path, *_: path.touch())
-
-
-@pytest.mark.usefixtures("_without_run_figures")
+@pytest.mark.usefixtures("_no_figures")
 @pytest.mark.parametrize("env", markets())
 def test_every_environment_can_be_benchmarked(env, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(tuning, "roth_erev_candidates", lambda *_: [{}, {"beta": 10}])
@@ -39,7 +33,7 @@ def test_every_environment_can_be_run_and_sent_to_a_worker(env, tmp_path):
     assert len(load_run(tmp_path).players) == 12 * 2 * len(game.players)
 
 
-@pytest.mark.usefixtures("_without_run_figures")
+@pytest.mark.usefixtures("_no_figures")
 def test_budgets_are_equal_and_tuning_uses_its_own_seeds(tmp_path, capsys):
     flags = (
         "benchmark cattle_cycle_v0 --agent q-learning --agent optimal --seeds 4 --tuning-seeds 2 --steps 200"

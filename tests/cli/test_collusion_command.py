@@ -7,7 +7,7 @@ import pytest
 from gridbid.cli import main
 from gridbid.envs import Simulation, make_game
 from gridbid.training import RunSettings, collusion, load_run, run
-from gridbid.training.running import collusion_runs, runs
+from gridbid.training.running import collusion_runs
 from gridbid.training.running.forgetting import have_memory, without_memory
 from gridbid.training.running.lineup import lineup
 
@@ -15,9 +15,7 @@ LOGIT = "logit_duopoly_v0"
 
 
 @pytest.fixture
-def train(tmp_path, monkeypatch):
-    monkeypatch.setattr(runs, "write_run_report", lambda path, *_: path.touch())
-
+def train(tmp_path, _no_figures):
     def trained(name, **settings):
         usual = {"env": LOGIT, "agent": "q-learning", "seeds": 2, "first_seed": 3, "steps": 300}
         return run(RunSettings(**usual | settings), tmp_path / name).folder

@@ -48,6 +48,7 @@ def test_a_task_pays_its_environments_dollars_on_a_small_scale(name):
     assert 0.03 < np.abs(rewards).max() < 5
 
 
+@pytest.mark.usefixtures("_no_figures")
 @pytest.mark.parametrize("name", tasks())
 def test_random_play_scores_about_zero_from_the_command_line(name, tmp_path):
     flags = f"run {name} --agent random --score --seeds 1 --steps 2 --episodes 1 --out"

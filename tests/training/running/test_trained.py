@@ -163,6 +163,7 @@ class Taxed(Withholding):
 """
 
 
+@pytest.mark.usefixtures("_no_figures")
 def test_a_users_market_runs_on_workers_and_is_never_imported_on_a_folders_word(
     tmp_path, monkeypatch, capsys
 ):
