@@ -103,7 +103,8 @@ def actor_of(game: Game[Any], seat: int, player: Any) -> Any:
         _check_spaces(game, seat, player)
     if is_made_to_fit(player) or hasattr(player, "act") or isinstance(player, Foresight):
         return player
-    if hasattr(player, "predict") and (hasattr(player, "action_space") or not callable(player)):
+    # What can be called is called, but for a model's `policy`, which would then want tensors.
+    if hasattr(player, "predict") and (hasattr(player, "set_training_mode") or not callable(player)):
         return Script(partial(_predict, player))
     return Script(_InEachRun(player, ActionChecker(game.players), seat))
 

@@ -45,3 +45,12 @@ def test_among_continuous_actions_they_choose_from_a_grid():
 def test_one_that_cannot_play_is_refused_at_once(options, message):
     with pytest.raises(InputError, match=message):
         gymnasium.make(ID, **options)
+
+
+def test_a_function_is_called_even_if_it_can_also_predict():
+    def nine(observation):
+        return 9
+
+    nine.predict, nine.action_space = None, gymnasium.spaces.Discrete(100)
+    called, fixed = (gymnasium.make(ID, opponents=each) for each in (nine, 9))
+    np.testing.assert_equal(rewards(called, 0, steps=2), rewards(fixed, 0, steps=2))
