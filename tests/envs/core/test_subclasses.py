@@ -90,6 +90,9 @@ def test_a_subclass_does_not_take_a_markets_name_unnoticed(monkeypatch):
         register(type("Mine", (DayAhead,), {}))
 
 
+OWN_LUCK = np.random.default_rng(0)
+
+
 def paying(change):
     class Mine(PayAsBid):
         def step(self, state, actions, chance):
@@ -113,7 +116,7 @@ class Forgetful(PayAsBid):
     [
         (paying(lambda reward, _: reward.sum(axis=1)), r"reward has shape \(3,\), but \(runs, players\)"),
         (paying(lambda reward, _: reward.T), r"reward has shape \(2, 3\)"),
-        (paying(lambda reward, _: reward + np.random.default_rng().random()), "luck from `chance`"),
+        (paying(lambda reward, _: reward + OWN_LUCK.random()), "luck from `chance`"),
         (Wider, "Wider: the observation has shape .* observation_size"),
         (Forgetful, r"info\['tax'\] is missing"),
     ],
