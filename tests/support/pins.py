@@ -10,14 +10,14 @@ import numpy as np
 
 from gridbid.agents import Agent
 from gridbid.cli.app import app
-from gridbid.envs.core.registry import GAMES, gymnasium_id
+from gridbid.envs.core.registry import GAMES, gymnasium_id, tasks
 from gridbid.envs.core.views.batched import BatchedMarket
 from gridbid.envs.core.views.multi_agent import ParallelMarket
 from gridbid.envs.core.views.single_seat import SeatEnv, SeatVectorEnv
 from gridbid.market import built_in_cases
 from gridbid.studies.catalogue import STUDIES
 from gridbid.training.running.lineup import AGENTS, DEEP_AGENTS
-from support import DATA
+from support import DATA, episodes
 
 FOLDER = DATA / "pinned"
 PACKAGES = [
@@ -123,8 +123,17 @@ def pinned(file):
     return json.loads((FOLDER / f"{file}.json").read_text())
 
 
+def add(file, keys, value_of):
+    """What is pinned already stays as it is."""
+    kept = pinned(file) if (FOLDER / f"{file}.json").exists() else {}
+    entries = {key: value_of(key) for key in keys if key not in kept} | kept
+    rows = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in sorted(entries.items())]
+    (FOLDER / f"{file}.json").write_text("{\n" + ",\n".join(rows) + "\n}\n")
+
+
 if __name__ == "__main__":
     for file, found in (("names", names()), ("trajectories", trajectories())):
-        kept = pinned(file) if (FOLDER / f"{file}.json").exists() else {}
-        rows = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in sorted((found | kept).items())]
-        (FOLDER / f"{file}.json").write_text("{\n" + ",\n".join(rows) + "\n}\n")
+        add(file, found, found.get)
+    add("episodes", episodes.EPISODES, episodes.episode)
+    add("seat-episodes", tasks(), episodes.seat_episode)
+    add("scores", episodes.SCORES, episodes.scores)
