@@ -15,6 +15,7 @@ Share = Annotated[float, pydantic.Field(ge=0, le=1)]
 A = TypeVar("A")
 
 _BLOCK = 1024
+_NO_SEEDS_GIVEN = tuple(range(1))  # an object of its own, which no caller's (0,) can be
 
 
 @dataclasses.dataclass(frozen=True)
@@ -86,7 +87,7 @@ class Agent:
     """
 
     seat: pydantic.SkipValidation[Seat]
-    seeds: tuple[pydantic.NonNegativeInt, ...] = (0,)
+    seeds: tuple[pydantic.NonNegativeInt, ...] = _NO_SEEDS_GIVEN
     _: dataclasses.KW_ONLY
 
     learned: ClassVar[tuple[str, ...]] = ()
@@ -94,6 +95,7 @@ class Agent:
 
     def __post_init__(self) -> None:
         self.runs, self.learning = len(self.seeds), True
+        self.has_own_seeds = self.seeds is not _NO_SEEDS_GIVEN  # if not, an environment may set them
         self.draws = 0
         self._block: tuple[int, Array] = (-1, np.empty(0))
         self.start()

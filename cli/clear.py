@@ -70,10 +70,12 @@ def clear(
         Let units stop, at the convex envelope of their cost. By default, as the case says.
     """
     from .. import market
+    from ..market.case_parts import BEYOND_AN_HOUR, note_ignored
     from ..market.imbalance import imbalance_warnings
     from .terminal import print_json
 
     grid, title = (flags or CaseFlags()).open(case, may_stop)
+    note_ignored("clear", grid, BEYOND_AN_HOUR)
     day = market.clear(grid, solver=solver, reserves=(reserve_flags or ReserveFlags()).reserves())
     for warning in imbalance_warnings(day):
         warnings.warn(warning, stacklevel=1)

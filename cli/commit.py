@@ -12,14 +12,16 @@ from .flags import AsJson
 if TYPE_CHECKING:
     from ..market.commitment import Schedule
 
+_GAP, _TIME_LIMIT = 0.001, 60.0
+
 
 def commit(
     case: CaseArgument,
     /,
     *,
     method: Literal["exact", "fast"] = "exact",
-    gap: float = 0.001,
-    time_limit: float = 60.0,
+    gap: float = _GAP,
+    time_limit: float = _TIME_LIMIT,
     solver: Literal["kernel", "highs"] = "kernel",
     out: Annotated[
         Path | None, Parameter(help="A new or empty folder for a picture, a CSV table and a report.")
@@ -42,10 +44,14 @@ def commit(
     """
     from ..base.writing import fresh_folder
     from ..market import commitment
+    from ..market.case_parts import Part, note_ignored
     from ..market.commitment.summary import imbalance_warnings, summary, unit_table
     from .terminal import print_frame, print_json
 
     grid, title = (flags or CaseFlags()).open(case)
+    note_ignored("commit", grid, [Part.BATTERIES])
+    if method == "fast" and (gap, time_limit) != (_GAP, _TIME_LIMIT):
+        warnings.warn("--gap and --time-limit have no effect: they need --method exact", stacklevel=1)
     folder = None if out is None else fresh_folder(out, "commit")  # refused before the long search
     schedule = commitment.commit(grid, method=method, gap=gap, time_limit=time_limit, solver=solver)
     notes = imbalance_warnings(schedule)

@@ -36,7 +36,7 @@ def evaluate(
     from .. import training
     from ..base.json_values import json_rows
     from ..base.progress import progress_bars
-    from ..training.storing.results import score_summary
+    from ..training.running.score_tables import readable_scores, verdict_on
     from .terminal import print_frame, print_json
 
     with progress_bars():
@@ -51,5 +51,5 @@ def evaluate(
     if as_json:
         print_json({"definition": definition, "scores": json_rows(scores)})
     else:
-        print_frame("Scores, as means over seeds", score_summary(scores))
-        print(definition)
+        print_frame("Scores, as means over seeds", readable_scores(scores))
+        print(verdict_on(scores), definition, sep="\n\n")

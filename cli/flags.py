@@ -3,7 +3,7 @@
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter
 
@@ -39,7 +39,11 @@ NumEnvs = Annotated[
     int, Parameter(help="The markets that a deep learner plays at once; they share its steps.")
 ]
 Episodes = Annotated[
-    int | None, Parameter(help="Episodes to score for each seed. By default, enough for 1,000 steps.")
+    int | Literal["all"] | None,
+    Parameter(
+        help="Episodes to score for each seed, or all for one from every day that is scored. By default, "
+        "enough for 1,000 steps."
+    ),
 ]
 StoredAgent = Annotated[
     str | None,

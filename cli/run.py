@@ -80,7 +80,7 @@ def run(
 
     from .. import training
     from ..base.progress import progress_bars
-    from ..training.storing.results import score_summary
+    from ..training.running.score_tables import readable_scores, verdict_on
     from .terminal import print_frame
 
     chosen = training.RunSettings(
@@ -109,8 +109,6 @@ def run(
         summary, title = summary[summary["who"] == "market"], f"{title}; the players are in summary.csv"
     print_frame(title, summary)
     if chosen.score:
-        print_frame("Scores, as means over seeds", scores := score_summary(result.scores))
-        if "score" in scores:
-            overall = round(scores["score"].iloc[-1], 2) + 0  # never -0.00
-            print(f"Score: {overall:.2f}, where 0 is random play and 1 is no regret")
+        print_frame("Scores, as means over seeds", readable_scores(result.scores))
+        print(verdict_on(result.scores))
     print(f"Report: {result.folder / 'report.html'}")

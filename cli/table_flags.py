@@ -76,7 +76,7 @@ def read(path: Path, prefix: str = "", **options: Any) -> "Reading":
 
 @contextmanager
 def announcing_files() -> Iterator[None]:
-    """Say how each file that an environment's options name was read, once however often it is read."""
+    """Say how each file was read and what of a case is ignored, once however often a market is made."""
     said: set[str] = set()
 
     def is_new(record: logging.LogRecord) -> bool:
@@ -84,7 +84,7 @@ def announcing_files() -> Iterator[None]:
         said.add(record.getMessage())
         return new
 
-    log, handler = logging.getLogger("gridbid.tables"), logging.StreamHandler(sys.stderr)
+    log, handler = logging.getLogger("gridbid"), logging.StreamHandler(sys.stderr)
     level = log.level
     handler.addFilter(is_new)
     log.addHandler(handler)

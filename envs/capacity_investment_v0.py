@@ -1,5 +1,6 @@
 """Generators invest in capacity while demand response is paid (Zhao 2011). One step is a year."""
 
+from collections.abc import Iterator
 from dataclasses import fields
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, NamedTuple
 
@@ -11,6 +12,7 @@ from ..base.arrays import Floats
 from ..base.validation import Finite, InputError, NonNegative, Positive, Share, record
 from ..market.auction import Solver
 from ..market.case import by_period, column
+from ..market.case_parts import BEYOND_AN_HOUR, note_ignored
 from ..market.demand_response.net_benefit import Payment, deduction
 from ..market.investment.capacity import Interruptible, Year, YearMarket
 from ..market.investment.expansion import HOURS_A_YEAR
@@ -26,8 +28,10 @@ from .core.game import (
     squash,
     unit_interval,
 )
+from .core.needs import Need, needs_discrete
 from .core.registry import register
 from .core.states import mapped
+from .parts import option_needs
 from .parts.calendar import Calendar, CalendarOptions
 from .parts.capacity_books import CAPACITY, EARNINGS, invest, observe_year
 from .parts.cases import AnyCase, CaseOptions, open_case
@@ -137,8 +141,10 @@ class CapacityInvestment(Game[State]):
         self.options = options
         profiles = {field.name: getattr(options, field.name) for field in fields(ProfileOptions)}
         calendar = Calendar(open_case(options), CalendarOptions(**profiles))
-        case = self.case = calendar.case
+        case, self._days = calendar.case, calendar.count
+        self.case = case
         self.aliases = aliases_of(case)
+        note_ignored(self.name, case, BEYOND_AN_HOUR)
         if by_period(case.lses, "limit").any():
             raise InputError(f"case {case.name!r} has price-sensitive bids, but this market takes fixed load")
         sample = sample_year(case, calendar, options.representative_days)
@@ -255,6 +261,17 @@ class CapacityInvestment(Game[State]):
         if self.discrete:
             return np.rint(position * (len(self._grid) - 1)).astype(np.int64)
         return (2 * position - 1).astype(np.float32)[:, None]
+
+    def option_needs(self) -> Iterator[Need]:
+        options, of_response = (
+            self.options,
+            "retail_rate interruptible_load reservation_mean reservation_deviation",
+        )
+        yield Need(of_response, 'demand response, but payment is "none"', options.payment != "none")
+        yield Need("representative_days", "a series of several days", self._days > 1)
+        yield needs_discrete("investment_levels", options)
+        yield from option_needs.of_case(self.case)
+        yield from option_needs.of_tables(options, "load_shape", "loads", "availability")
 
     def explain(self, key: str) -> str | None:
         if key == "spill":

@@ -1,5 +1,6 @@
 """A rancher sells calves or keeps them to breed (Zhao 2011). One step is a year."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..market import cattle
 from ..market.cattle.herd import NORMAL_HERD, play_year
 from .core.chance import Chance
 from .core.game import Actions, Game, Observations, Player, Transition, continuous_actions
+from .core.needs import Need, needs_discrete
 from .core.registry import register
 from .pictures import BLUE, VERMILION
 
@@ -103,6 +105,9 @@ class CattleCycle(Game[State]):
         seen = observation.astype(np.float64)
         kept = cattle.competitive_herd(NORMAL_HERD + HERD_RANGE * seen[:, 0], SHOCK_RANGE * seen[:, 1:])
         return self._action(np.clip((kept - NORMAL_HERD) / HERD_RANGE, -1, 1))
+
+    def option_needs(self) -> Iterator[Need]:
+        yield needs_discrete("herd_levels", self.options)
 
     def describe(self, state: State) -> str:
         demand, finishing, holding = state.shocks[0]

@@ -1,6 +1,6 @@
 """Generators bid in a day-ahead LMP market (Li, Sun and Tesfatsion 2010). One step is a day."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..base.validation import InputError, Share, record
 from ..market import Bids, clear
 from ..market.auction import NO_BUSES, NO_CURVES, Solver, stack_curves
 from ..market.case import mean_day
+from ..market.case_parts import BEYOND_AN_HOUR, note_ignored
 from ..market.designs import PRICING_RULES, Submitted, Venue
 from ..market.designs.options import PricingOptions, check_pricing
 from ..market.imbalance import CONGESTED
@@ -19,10 +20,13 @@ from ..market.kernel.model import LINEAR, QUADRATIC
 from ..market.orders import bid_lines, demand_curves, marginal_cost, true_bids
 from ..market.year import Date
 from .core.chance import Chance
-from .core.game import Actions, Game, Observations, Player, Tour, Transition, typical_price
+from .core.game import Actions, Observations, Player, Tour, Transition, typical_price
+from .core.needs import Need, needs_discrete
 from .core.registry import register
 from .core.states import flat_field, mapped
+from .parts import option_needs
 from .parts.calendar import Calendar, CalendarOptions, Day
+from .parts.calendar_game import CalendarGame
 from .parts.cases import AnyCase, CaseOptions, open_case
 from .parts.day_reserves import MARKET_LABELS, PLAYER_LABELS, DayReserves
 from .parts.day_totals import DAY_LABELS, day_totals
@@ -83,7 +87,7 @@ class State(NamedTuple):
         return flat_field(self, name)
 
 
-class DayAhead(Game[State]):
+class DayAhead(CalendarGame[State]):
     name = "day_ahead_v0"
     options: Options
     reward_label = "Net earnings ($/day)"
@@ -96,6 +100,7 @@ class DayAhead(Game[State]):
         self.calendar = Calendar(open_case(options, options.zones), options)
         case = self.case = self.calendar.case
         self.aliases = aliases_of(case)
+        note_ignored(self.name, case, BEYOND_AN_HOUR)
         self.firms = Firms(case, options, options.strategic, self.calendar.ever_available(), compact=True)
         truthful_lmp = clear(mean_day(case), bids=Bids(fixed=self.calendar.mean_load[0])).lmp
         self._price_scale = typical_price(truthful_lmp)
@@ -177,6 +182,17 @@ class DayAhead(Game[State]):
     def truthful(self, player: int, observation: Observations) -> Actions:
         actions = self.stages.truthful(len(observation), player)
         return self.reserves.asking_nothing(actions) if self.reserves else actions
+
+    def option_needs(self) -> Iterator[Need]:
+        options = self.options
+        yield from option_needs.of_case(self.case)
+        yield from option_needs.of_tables(options, "load_shape", "loads", "availability")
+        yield from option_needs.of_split(self.calendar)
+        yield from option_needs.of_offers(options)
+        yield from option_needs.of_reserve(options)
+        yield needs_discrete("reserve_levels", options)
+        yield Need("separate_offers", 'redispatch="market"', options.redispatch == "market")
+        yield Need("trade_share", "two zones or more", len(set(self.case.zones)) > 1)
 
     def explain(self, key: str) -> str | None:
         return self.calendar.explain(key, self.case) or self.firms.rule.why_shed() or CONGESTED

@@ -1,6 +1,6 @@
 """Providers sell load reductions measured against a baseline (Zhao 2011). One step is a day."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..base.validation import Finite, InputError, NonNegative, Several, Share, r
 from ..market import Case, load_case
 from ..market.auction import Solver
 from ..market.case import Bus, mean_day
+from ..market.case_parts import BEYOND_AN_HOUR, note_ignored
 from ..market.demand_response import Adjustment, baseline_rule, net_benefit_threshold
 from ..market.demand_response.accounts import settle_providers
 from ..market.demand_response.net_benefit import Payment, deduction
@@ -24,7 +25,6 @@ from ..market.year import Date
 from .core.chance import Chance
 from .core.game import (
     Actions,
-    Game,
     Observations,
     Player,
     Transition,
@@ -32,9 +32,12 @@ from .core.game import (
     typical_price,
     unit_interval,
 )
+from .core.needs import Need
 from .core.registry import register
 from .core.states import flat_field
-from .parts.calendar import Calendar, CalendarOptions, Day
+from .parts import option_needs
+from .parts.calendar import Calendar, CalendarOptions, Day, days_in_words
+from .parts.calendar_game import CalendarGame
 from .parts.cases import AnyCase, CaseOptions, open_case
 from .parts.provider_loads import LoadOptions, ProviderLoads
 from .parts.provider_views import BASELINE, HOURLY, LOAD, observe_morning
@@ -108,7 +111,7 @@ class State(NamedTuple):
         return flat_field(self, name)
 
 
-class DemandResponse(Game[State]):
+class DemandResponse(CalendarGame[State]):
     name = "demand_response_v0"
     options: Options
     reward_label = "Gain from the programme ($/day)"
@@ -136,6 +139,7 @@ class DemandResponse(Game[State]):
     def __init__(self, options: Options) -> None:
         self.options = options
         case = self.case = open_case(options)
+        note_ignored(self.name, case, BEYOND_AN_HOUR)
         self.calendar = Calendar(case, CalendarOptions(load_noise=options.load_noise))
         periods = self.calendar.periods
         buses = options.providers or _busiest_buses(case, self.calendar.mean_load[0])
@@ -246,6 +250,20 @@ class DemandResponse(Game[State]):
     def abstain(self, player: int, observation: Observations) -> Actions:
         """Stays out of the programme."""
         return self._all_or_nothing(np.zeros(len(observation), bool))
+
+    def first_days(self) -> Sequence[Any]:
+        return self.loads.dates or super().first_days()
+
+    def describe_days(self, steps: int) -> str | None:
+        dates = self.loads.dates
+        return days_in_words(len(dates), "all", steps) if dates else super().describe_days(steps)
+
+    def option_needs(self) -> Iterator[Need]:
+        yield Need(
+            "load_levels persistence", "loads of its own, but meter replaces them", not self.options.meter
+        )
+        yield from option_needs.of_case(self.case, has_firms=False)
+        yield from option_needs.of_tables(self.options, "meter")
 
     def explain(self, key: str) -> str | None:
         return self.calendar.explain(key, self.case) or CONGESTED

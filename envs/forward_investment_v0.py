@@ -1,6 +1,7 @@
 """Generators build units under spot gaming and a forward market (Wu and Ilic 2008). One step is a year."""
 
 import itertools
+from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, NamedTuple
 
@@ -13,6 +14,7 @@ from ..base.validation import File, InputError, Several, Share, record
 from ..market import Case, load_case
 from ..market.auction import Solver
 from ..market.case import column
+from ..market.case_parts import BEYOND_AN_HOUR, Part, note_ignored
 from ..market.investment.expansion import HOURS_A_YEAR, Plan, Timetable, Years, best_plan, clear_years
 from ..market.investment.layers import Stratum, check_strata
 from ..market.investment.spot import SpotMarket
@@ -28,7 +30,9 @@ from .core.game import (
     continuous_actions,
     strategic_seats,
 )
+from .core.needs import Need
 from .core.registry import register
+from .parts import option_needs
 from .parts.building import BUILDING, RISES, RUNNING, YEAR, advance, observe_fleet
 from .parts.cases import AnyCase, Seats
 from .parts.firms import aliases_of, by_name
@@ -128,6 +132,7 @@ class ForwardInvestment(Game[State]):
         self.options, self.horizon = options, options.years
         case = self.case = load_case(options.case, angle_limits=False)  # its market has no lines
         self.aliases = aliases_of(case)
+        note_ignored(self.name, case, BEYOND_AN_HOUR | {Part.LINES})
         self.timetable = Timetable(options.years, options.lead_time)
         self.load = load_model(case, options)
         self.spot = SpotMarket(
@@ -243,6 +248,9 @@ class ForwardInvestment(Game[State]):
 
     def _actions(self, order: Actions) -> Actions:
         return order.astype(np.int64) if self.discrete else np.where(order, 1, -1).astype(np.float32)[:, None]
+
+    def option_needs(self) -> Iterator[Need]:
+        return option_needs.of_tables(self.options, "load_shape")
 
     def explain(self, key: str) -> str | None:
         return "load has outgrown capacity; a lower capacity_cost or blackout_price makes building pay"

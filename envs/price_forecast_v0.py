@@ -7,6 +7,7 @@ With `N` consumers and independent standard normals `e1` and `e2` for each:
 Demand is twice as steep as supply, so a forecast error that all share comes back doubled and reversed.
 """
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, NamedTuple, get_args
 
 import numpy as np
@@ -27,6 +28,7 @@ from .core.game import (
     squash,
     unit_interval,
 )
+from .core.needs import Need, needs_discrete
 from .core.registry import register
 from .pictures import BLUE, VERMILION
 
@@ -122,6 +124,9 @@ class PriceForecast(Game[State]):
         if self.options.continuous:
             return np.full((len(observation), 1), 2 * self.options.believed_mean / _TOP_FORECAST - 1)
         return np.full(len(observation), self.players[player].truthful_action)
+
+    def option_needs(self) -> Iterator[Need]:
+        yield needs_discrete("methods", self.options)
 
     def describe(self, state: State) -> str:
         (price, before), forecast = state.prices[0], state.forecast[0]

@@ -1,6 +1,6 @@
 """Batteries trade in a real-time LMP market, with a known optimum. One step is an hour."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import fields
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -10,15 +10,19 @@ import numpy as np
 from ..base.arrays import Floats, Ints
 from ..base.limits import check_fits
 from ..base.validation import InputError, record
+from ..market.case_parts import Part, note_ignored
 from ..market.imbalance import CONGESTED
 from ..market.ledger import money_labels
 from ..market.year import Date
 from .core.chance import Chance
-from .core.game import Actions, Game, Observations, Tour, Transition, squash
+from .core.game import Actions, Observations, Tour, Transition, squash
+from .core.needs import Need, is_changed, needs_discrete
 from .core.registry import register
 from .core.states import flat_field, mapped
+from .parts import option_needs
 from .parts.battery_scripts import Seen
 from .parts.calendar import Day
+from .parts.calendar_game import CalendarGame
 from .parts.cases import CaseOptions, open_case
 from .parts.firms import aliases_of
 from .parts.hourly_grid import GridOptions, HourlyGrid
@@ -26,7 +30,7 @@ from .parts.hourly_seats import Seats
 from .parts.hourly_units import LastHour
 from .parts.price_series import PriceOptions, PriceSeries
 from .parts.table_files import check_nothing_chosen
-from .parts.venue import Cleared, Hour, Venue
+from .parts.venue import EPISODE_DAYS, Cleared, Hour, Venue
 from .pictures.storage import Shown, StorageTour, describe_hours, draw_hours
 
 if TYPE_CHECKING:
@@ -34,7 +38,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Options", "env", "parallel_env", "vector_env"]
 
-_DAYS, _RECENT, _REMEMBERED = 7, 3, 48  # of an episode; hours that are observed; hours that are drawn
+_RECENT, _REMEMBERED = 3, 48  # hours that are observed; hours that are drawn
 _ROWS_AT_ONCE = 1024
 # Places in an observation. Forecasts of the recent hours run on into those of the coming day.
 _SINE, _COSINE, _CHARGE, _OUTPUT, _PRICES = range(5)
@@ -71,7 +75,7 @@ class State(NamedTuple):
         return flat_field(self, name)
 
 
-class RealTime(Game[State]):
+class RealTime(CalendarGame[State]):
     name = "real_time_v0"
     options: Options
     step_name = "hour"
@@ -111,7 +115,8 @@ class RealTime(Game[State]):
         self._stores, self._count = self.seats.batteries.stores, self.seats.batteries.count
         self._size = np.append(self._stores.power, self.grid.offers.firm_size if self.grid else ())
         self.why_inexact = self._why_inexact()
-        self.horizon = _DAYS * self.calendar.periods
+        note_ignored(self.name, case, self._ignored_parts())
+        self.horizon = EPISODE_DAYS * self.calendar.periods
         coming = (1 + self.calendar.shows_net_load) * self.calendar.periods
         self.observation_size = _COMING + coming + (options.reserve_requirement > 0)
         self.state_bins = {
@@ -190,6 +195,27 @@ class RealTime(Game[State]):
         rewards = self._rewards(state, actions, chance, player, choices[choice], lattice.levels[level])
         return choices[lattice.solve(rewards, state.stored[:, player])[0].T]
 
+    def option_needs(self) -> Iterator[Need]:
+        options, grid = self.options, self.grid
+        of_grid = "may_stop switch_in firms angle_limits commitment quick_start solver price_cap offer_cap"
+        yield Need(f"{of_grid} {option_needs.FIRM_OPTIONS}", "a grid, but prices takes its place", grid)
+        yield Need("prices_known", "prices", not grid)
+        yield Need("quick_start", "commitment", grid and grid.commitments)
+        yield Need("may_stop", "commitment=false", not (grid and grid.commitments))
+        yield Need("bid_levels", 'bids="prices"', options.bids == "prices")
+        yield needs_discrete("bid_levels", options)
+        has_owners = options.strategic or any(store.firm for store in self.case.storages)
+        yield from option_needs.of_case(self.case, bool(has_owners))
+        yield from option_needs.of_tables(options, "load_shape", "loads", "availability", "prices")
+        yield from option_needs.of_split(self.calendar)
+        yield from option_needs.of_offers(options, bool(options.strategic))
+        yield from option_needs.of_reserve(options)
+
+    def _ignored_parts(self) -> Collection[Part]:
+        if not self.grid:
+            return set(Part) - {Part.BATTERIES, Part.DAYS} if is_changed(self.options, "case") else ()
+        return () if self.grid.commitments else (Part.COMMITMENT, Part.RESERVE_MARGIN)
+
     def explain(self, key: str) -> str | None:
         if self.grid and self.grid.commitments:
             return (
@@ -213,7 +239,9 @@ class RealTime(Game[State]):
     def _why_inexact(self) -> str | None:
         grid, by_price = self.grid, self.options.bids == "prices"
         ramps_bind = grid and grid.units.ramps_can_bind(self.calendar.ever_derated())
+        minutes = self.venue.minutes if isinstance(self.venue, PriceSeries) else 60
         reasons = {
+            f"the {minutes:g}-minute prices are averaged to hours, which hides their swings": minutes < 60,
             "a plan knows nothing of changes that a subclass makes to a step": self.rewritten,
             "a plan keeps the others' actions as they were played": grid and len(self.players) > 1,
             "a plan takes the ramps from the hours as they were played": ramps_bind,

@@ -1,5 +1,6 @@
 """LSEs bid for customers who answer retail prices (Thomas and Tesfatsion 2017). One step is a day."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, NamedTuple
 
@@ -12,6 +13,7 @@ from ..base.validation import InputError, Several, Share, record
 from ..market import Bids
 from ..market.auction import Solver
 from ..market.case import HOURS, mean_day
+from ..market.case_parts import BEYOND_AN_HOUR, Part, note_ignored
 from ..market.imbalance import CONGESTED
 from ..market.retail.demand import (
     BLISS,
@@ -23,7 +25,9 @@ from ..market.retail.loop import RetailDay, RetailMarket
 from ..market.retail.smart_meter import MeterOptions
 from .core.chance import Chance
 from .core.game import Actions, Game, Info, Observations, Player, Transition, squash, typical_price
+from .core.needs import Need, needs_discrete
 from .core.registry import register
+from .parts import option_needs
 from .parts.calendar import Calendar, CalendarOptions
 from .parts.cases import AnyCase, CaseOptions, open_case
 from .parts.customers import customers
@@ -110,7 +114,9 @@ class RetailPricing(Game[State]):
 
     def __init__(self, options: Options) -> None:
         self.options = options
-        case = self.case = mean_day(open_case(options))
+        whole = open_case(options)
+        note_ignored(self.name, whole, BEYOND_AN_HOUR | {Part.DAYS})
+        case = self.case = mean_day(whole)
         self.market = market = RetailMarket(case, *customers(case, options), options.solver)
         self._weather = np.array(options.weather)
         self._usual = market.respond_to(0.0, self._weather).load
@@ -189,6 +195,11 @@ class RetailPricing(Game[State]):
     def ignore_response(self, player: int, observation: Observations) -> Actions:
         """Bids what customers would use in this weather if they ignored the price."""
         return self.rule.action(IGNORE_RESPONSE, len(observation))
+
+    def option_needs(self) -> Iterator[Need]:
+        yield Need("markup_levels", "a max_markup", self.options.max_markup is not None)
+        yield needs_discrete("markup_levels", self.options)
+        yield from option_needs.of_case(self.case, has_firms=False)
 
     def explain(self, key: str) -> str | None:
         return Calendar(self.case, CalendarOptions()).explain(key, self.case) or CONGESTED

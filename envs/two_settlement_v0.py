@@ -1,6 +1,6 @@
 """LSEs split their load between day-ahead and real-time markets (Zhao 2011). One step is a day."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -14,6 +14,7 @@ from ..base.validation import InputError, NonNegative, record
 from ..market import Bids, Case, clear
 from ..market.auction import cut_to
 from ..market.case import mean_day
+from ..market.case_parts import BEYOND_AN_HOUR, Part, note_ignored
 from ..market.commitment.fleet import Orders, UnitStatus, committed
 from ..market.commitment.scheduler import SearchOptions
 from ..market.imbalance import CONGESTED
@@ -24,11 +25,14 @@ from ..market.two_settlement.tally import Accounts
 from ..market.two_settlement.uplift import UpliftOptions
 from ..market.year import Date
 from .core.chance import Chance
-from .core.game import Actions, Game, Observations, Player, Transition, continuous_actions
+from .core.game import Actions, Observations, Player, Transition, continuous_actions
+from .core.needs import Need
 from .core.registry import register
 from .core.states import flat_field, mapped
+from .parts import option_needs
 from .parts.bids import BidOptions, BidRule, ShareGrids, lse_names
 from .parts.calendar import Calendar, CalendarOptions, Day
+from .parts.calendar_game import CalendarGame
 from .parts.cases import AnyCase, CaseOptions, open_case
 from .parts.firms import Firms, Strategic, aliases_of
 from .parts.net_load import with_net_load
@@ -93,7 +97,7 @@ class State(NamedTuple):
         return flat_field(self, name)
 
 
-class TwoSettlement(Game[State]):
+class TwoSettlement(CalendarGame[State]):
     name = "two_settlement_v0"
     options: Options
     reward_label = "Net earnings, or minus the cost of supply ($/day)"
@@ -123,6 +127,8 @@ class TwoSettlement(Game[State]):
         self.calendar = Calendar(_case(options), options)
         case = self.case = self.calendar.case if options.rule == "none" else committed(self.calendar.case)
         self.aliases = aliases_of(case)
+        ignored = BEYOND_AN_HOUR - {Part.ACTUALS} if options.rule == "none" else {Part.BATTERIES}
+        note_ignored(self.name, case, ignored)
         self._actuals = options.actuals and self.calendar.has_actuals
         self._hours = _hours(case, self.calendar, options)
         load = self._in_play(self.calendar.mean_load)
@@ -213,6 +219,21 @@ class TwoSettlement(Game[State]):
         trader = player - len(self._seats.lses)
         level = self.bids.truthful_level(player) if trader < 0 else self.traders.grids.truthful_level(trader)
         return np.full((len(observation), *(self.players[player].action_space.shape or ())), level)
+
+    def option_needs(self) -> Iterator[Need]:
+        options, markets = self.options, self.markets
+        of_commitment = "uplift_charge make_whole reserve method gap time_limit"
+        yield Need(of_commitment, 'commitment, by rule="buc" or rule="rac"', options.rule != "none")
+        yield Need("gap time_limit", 'a MILP, which method="fast" does not run', options.method == "exact")
+        searched = "a search, but this fleet is so small that every schedule is tried"
+        yield Need("gap time_limit", searched, markets.searches)
+        yield Need("method", searched, markets.searches or markets.fleet.has_ramps)
+        yield Need("actuals", "a case that brings actual load or wind", self.calendar.has_actuals)
+        yield Need("bid_grid sloped", "an LSE among the agents; name one in strategic", self._seats.lses)
+        yield from option_needs.of_case(self.case, self.firms is not None)
+        yield from option_needs.of_tables(options, "load_shape", "loads", "availability")
+        yield from option_needs.of_split(self.calendar)
+        yield from option_needs.of_offers(options, self.firms is not None)
 
     def explain(self, key: str) -> str | None:
         if self.options.rule == "none":

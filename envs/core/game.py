@@ -1,7 +1,8 @@
 """A market as a game: one set of batched dynamics, from which every view is made."""
 
+import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import itemgetter
@@ -15,6 +16,7 @@ from ...base.arrays import Floats
 from ...base.validation import InputError, check_known, record, unknown
 from ...market.year import Date
 from .chance import Chance
+from .needs import Need, warn_of_unmet
 from .states import mapped
 
 if TYPE_CHECKING:
@@ -146,6 +148,8 @@ class Game(ABC, Generic[State]):
             raise
         game = cls(chosen)
         game.scale_rewards = bool(scale_rewards)
+        if needs := list(game.option_needs()):
+            warn_of_unmet(needs, game.options, own, game.name)
         return game
 
     @abstractmethod
@@ -174,7 +178,29 @@ class Game(ABC, Generic[State]):
 
     def for_scoring(self) -> "Game[State]":
         """The game in which policies are scored, if that has days which training does not."""
-        return self
+        return self._on_test_days or self
+
+    def without_test_days(self) -> Self:
+        """The same game, scored on the days that it trains on."""
+        game = copy.copy(self)
+        game._on_test_days = None
+        return game
+
+    @cached_property
+    def _on_test_days(self) -> "Game[State] | None":
+        return None
+
+    def first_days(self) -> Sequence[Any]:
+        """Every day on which an episode can begin, as `start_on` takes them; none without a series."""
+        return ()
+
+    def describe_days(self, steps: int) -> str | None:
+        """The days of data that episodes of this length play, as in "the 73 test days"."""
+        return None
+
+    def option_needs(self) -> Iterable[Need]:
+        """What options need in order to have an effect. One that is given in vain draws a warning."""
+        return ()
 
     def foresee(self, state: State, actions: Actions, chance: Chance, player: int) -> Actions:
         """The (steps, runs, ...) actions that earn `player` most, knowing the state and all luck to come.

@@ -9,7 +9,7 @@ from ...base.arrays import Flags, Floats
 from ...base.validation import InputError
 from .game import Actions, Observations
 from .opponents import Foresight as Foresight
-from .opponents import Script, is_made_to_fit
+from .opponents import Predicting, Script, is_made_to_fit
 from .opponents import seat_opponents as seat_opponents
 from .simulation import Seed, Simulation, Step
 
@@ -29,6 +29,7 @@ class Match:
         self.observation: Observations = np.zeros(0, np.float32)
         self.actions: Actions = np.zeros(0)
         self._makers = {seat: each for seat, each in seated.items() if is_made_to_fit(each)}
+        self._first_draws: dict[tuple[int, tuple[int, ...]], int] = {}  # by seat and the seeds of a reset
         self._has_played = False  # since those were last made
 
     @property
@@ -37,7 +38,7 @@ class Match:
         return self.seated if self._has_played else self.seated | self._makers
 
     def reset(self, seed: Seed = None, options: Mapping[str, Any] | None = None) -> Observations:
-        """To a caller with a seat, the agents are part of the environment, so a seed sets their luck too."""
+        """To a caller with a seat, agents are part of the environment, so a seed repeats their draws too."""
         simulation = self.simulation
         is_first = simulation.seeds is None
         self.observation = simulation.reset(seed, options)
@@ -45,10 +46,18 @@ class Match:
             self.seated[seat] = maker.for_runs(simulation.chance.seeds.tolist())
             self._has_played = False
         if seed is not None and self.open_seats:
-            for agent in self.seated.values():
-                if hasattr(agent, "reseed") and agent.runs == simulation.runs:
-                    agent.reseed(simulation.chance.seeds.tolist())
+            self._seed_agents(tuple(simulation.chance.seeds.tolist()))
         return self.observation
+
+    def _seed_agents(self, seeds: tuple[int, ...]) -> None:
+        """An agent with seeds of its own goes on drawing from them, and goes back only to repeat a seed."""
+        for seat, agent in self.seated.items():
+            if not hasattr(agent, "reseed") or agent.runs != len(seeds):
+                continue
+            if not getattr(agent, "has_own_seeds", False):
+                agent.reseed(list(seeds))
+            elif seat not in self._makers:
+                agent.draws = self._first_draws.setdefault((seat, seeds), agent.draws)
 
     def next_episode(self) -> Observations:
         self.observation = self.simulation.next_episode()
@@ -56,7 +65,7 @@ class Match:
 
     def part(self, chosen: Flags) -> "Match":
         """A new match, which carries on with the chosen runs."""
-        if not all(isinstance(agent, Script | Foresight) for agent in self.seated.values()):
+        if not all(isinstance(agent, Script | Predicting | Foresight) for agent in self.seated.values()):
             raise InputError(
                 "an agent among the opponents plays all runs in step, so reset_mask must choose all or none; "
                 'give opponents as scripts or functions, or use vectorization_mode="sync"'

@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,40 @@ class Script:
     """An actor with no state of its own."""
 
     act: Callable[[Observations], Any]
+
+
+@dataclass(frozen=True)
+class Predicting:
+    """A model with Stable-Baselines3's `predict`, which takes its likeliest action."""
+
+    model: Any
+
+    def act(self, observations: Observations) -> Actions:
+        return self.predict(observations)[0]
+
+    def predict(self, observations: Observations, **memory: Any) -> tuple[Any, ...]:
+        if normaliser := normaliser_of(self.model):
+            observations = normaliser.normalize_obs(observations)
+        return self.model.predict(observations, deterministic=True, **memory)
+
+
+@dataclass
+class Recurrent:
+    """Such a model in one batch of episodes. Any hidden state that it returns is handed back to it."""
+
+    predicting: Predicting
+    state: Any = None
+
+    def act(self, observations: Observations) -> Actions:
+        going_on = {"state": self.state, "episode_start": np.zeros(len(observations), bool)}
+        if (
+            self.state is None
+            or not going_on.keys() <= signature(self.predicting.model.predict).parameters.keys()
+        ):
+            going_on = {}
+        actions, *rest = self.predicting.predict(observations, **going_on)
+        self.state = rest[0] if rest else None
+        return actions
 
 
 @dataclass
@@ -105,7 +140,7 @@ def actor_of(game: Game[Any], seat: int, player: Any) -> Any:
         return player
     # What can be called is called, but for a model's `policy`, which would then want tensors.
     if hasattr(player, "predict") and (hasattr(player, "set_training_mode") or not callable(player)):
-        return Script(partial(_predict, player))
+        return Predicting(player)
     return Script(_InEachRun(player, ActionChecker(game.players), seat))
 
 
@@ -137,12 +172,6 @@ def normaliser_of(model: Any) -> Any:
     return getattr(model, "get_vec_normalize_env", lambda: None)()
 
 
-def _predict(model: Any, observations: Observations) -> Any:
-    if normaliser := normaliser_of(model):
-        observations = normaliser.normalize_obs(observations)
-    return model.predict(observations, deterministic=True)[0]
-
-
 @dataclass(frozen=True)
 class _InEachRun:
     player: Any
@@ -150,6 +179,7 @@ class _InEachRun:
     seat: int
 
     def __call__(self, observations: Observations) -> Actions:
+        if not callable(self.player):
+            return np.repeat(self.check.shaped(self.seat, self.player)[None], len(observations), axis=0)
         # A copy, in case the function changes what it is given.
-        chosen = (self.player(each) if callable(self.player) else self.player for each in observations.copy())
-        return np.array([self.check.shaped(self.seat, action) for action in chosen])
+        return np.array([self.check.shaped(self.seat, self.player(each)) for each in observations.copy()])

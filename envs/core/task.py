@@ -1,6 +1,5 @@
 """A task: a market with fixed options, under a name of its own, whose rewards are scaled."""
 
-import copy
 import dataclasses
 import warnings
 from collections.abc import Mapping
@@ -75,18 +74,10 @@ class Task(Game[State]):
             )
         return super().made_with(options)
 
-    def for_scoring(self) -> Game[State]:
-        holds_out = isinstance(self._chosen, DatedTaskOptions) and self._chosen.split is None
-        return self._on_test_days if holds_out else self
-
-    def without_test_days(self) -> Self:
-        """The same task, scored on the days that it trains on."""
-        task = copy.copy(self)
-        task._on_test_days = task
-        return task
-
     @cached_property
-    def _on_test_days(self) -> Game[State]:
+    def _on_test_days(self) -> Game[State] | None:
+        if not isinstance(self._chosen, DatedTaskOptions) or self._chosen.split is not None:
+            return None
         # Reading the case warned once already, and a worker would print it raw.
         with warnings.catch_warnings(action="ignore", category=FileWarning):
-            return type(self)(dataclasses.replace(self._chosen, split="test"))  # type: ignore[call-arg]
+            return type(self)(dataclasses.replace(self._chosen, split="test"))

@@ -16,6 +16,7 @@ from ...market.storage.stores import StoreOrders, Stores
 from ..core.game import Actions, squash
 
 _SHARE_OF_PEAK, _HOURS, _EFFICIENCY = 0.02, 4, 0.85  # of the battery that a case without one is given
+_FLOAT32_STEP = 2.0**-24  # between neighbouring numbers just below 1
 
 
 @record
@@ -85,6 +86,17 @@ class PriceScale(NamedTuple):
         return squash(price - self.centre, self.spread)
 
     def price(self, scaled: Any) -> Floats:
+        """The $/MWh behind an observation, to the digits that its float32 can hold.
+
+        Without the rounding, a price of 0 would come back as -1.7e-6, and pay a battery to waste energy.
+        """
+        room = np.maximum(1 - np.abs(np.asarray(scaled, np.float64)), _FLOAT32_STEP)
+        digits = np.floor(-np.log10(self.spread * _FLOAT32_STEP / room**2)).clip(0)
+        rounded = np.rint(self.bid(scaled) * 10**digits) / 10**digits + 0.0  # which turns -0.0 into 0.0
+        return np.minimum(np.maximum(rounded, self.lowest), self.highest)
+
+    def bid(self, scaled: Any) -> Floats:
+        """The $/MWh that an action stands for."""
         scaled = np.asarray(scaled, np.float64)
         price = self.centre + self.spread * scaled / np.maximum(1 - np.abs(scaled), 1e-15)
         return np.minimum(np.maximum(price, self.lowest), self.highest)
@@ -115,7 +127,7 @@ class Batteries:
         if not self.by_price:
             output = stores.output(stored, strategy[..., 0])
             return StoreOrders(output, output, 0 * output, 0 * output, most - np.maximum(output, 0))
-        charge, discharge = scale.price(strategy[..., 0]), scale.price(strategy[..., 1])
+        charge, discharge = scale.bid(strategy[..., 0]), scale.bid(strategy[..., 1])
         prices = np.minimum(charge, discharge), discharge
         return StoreOrders(*np.broadcast_arrays(stores.output(stored, -1.0), most, *prices, most))
 

@@ -10,6 +10,8 @@ from ...market.storage.planning import Lattice, nearest
 from ..core.game import Actions
 from .batteries import Batteries
 
+_MARGIN = 1e-9  # $/MWh, so that rounding cannot take a price that equals a threshold across it
+
 
 class Seen(NamedTuple):
     """An observation in its own units, by run."""
@@ -39,6 +41,7 @@ class BatteryScripts:
         low, high = self._batteries.options.thresholds or self._around(
             middle * store.kept, middle / store.kept
         )
+        low, high = low - _MARGIN, high + _MARGIN
         if self._batteries.by_price:
             return self._batteries.pricing(low + 0 * middle, high + 0 * middle)
         return self._batteries.moving(np.where(seen.last_price < low, -1.0, seen.last_price > high))

@@ -2,13 +2,15 @@
 
 import datetime
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, PlainValidator
 
 from ...base.arrays import Flags, Floats, Ints
+from ...base.errors import located
 from ...base.validation import InputError, Share, record
 from ...market import Case, load_case
 from ...market.case import HOURS, by_period, column
@@ -20,6 +22,10 @@ from .profiles import ProfileOptions, read_profiles
 _DAY_STREAM, _LEVEL_STREAM, _ERROR_STREAM = 101, 102, 103
 
 
+def _as_date_or_none(given: Date | None) -> datetime.date | None:
+    return None if given is None else as_date(given)
+
+
 @record
 class CalendarOptions(ProfileOptions):
     """Which days are played, and what is known of them.
@@ -27,6 +33,8 @@ class CalendarOptions(ProfileOptions):
     Args:
         split: Play "all" days, or only the "train" or the "test" days.
         test_share: The share of days that are test days; they are spread evenly.
+        test_from: Instead, the first test day; the days before it are train days. Without `split`, the
+            market then plays the train days, and is scored on the test days.
         load_noise: The standard deviation of a factor on each day's load. The forecast includes it.
         forecast_error: The standard deviation of a factor on each hour's load. The forecast does not include
             it.
@@ -36,6 +44,7 @@ class CalendarOptions(ProfileOptions):
 
     split: Literal["all", "train", "test"] = "all"
     test_share: Annotated[float, Field(gt=0, lt=1)] = 0.2
+    test_from: Annotated[Date | None, PlainValidator(_as_date_or_none)] = None
     load_noise: Share = 0.0
     forecast_error: Share = 0.0
     net_load: bool | None = None
@@ -48,6 +57,13 @@ class Day(NamedTuple):
     level: Floats
 
 
+@dataclass(frozen=True)
+class NthDay:
+    """Stands for a date where the series have none: a place among the days of the split."""
+
+    position: int
+
+
 class Calendar:
     """Load is `base * shape * level`, with some LSEs' `base * shape` replaced by their own series.
 
@@ -55,9 +71,11 @@ class Calendar:
     a series has switched in.
     """
 
-    def __init__(self, case: Case, options: CalendarOptions) -> None:
+    def __init__(self, case: Case, options: CalendarOptions, start: datetime.date | None = None) -> None:
+        """`start` dates series that have no dates of their own."""
         self.options = options
-        case, self.start, self._shape, self._loads, self._shares = read_profiles(case, options)
+        case, first_day, self._shape, self._loads, self._shares = read_profiles(case, options)
+        self.start = first_day or start
         self.case, self._base = case, by_period(case.lses, "load")
         self._capacity = column(case.generators, "capacity")
         self._available = self._capacity * by_period(case.generators, "availability")
@@ -92,7 +110,7 @@ class Calendar:
         self.peak = float(np.abs(totals).max()) or 1.0
         varying = self._varying_capacity()
         self.net_loads = np.array(totals) - varying  # of all days
-        self.days = _split(count, options)
+        self.days = _split(count, self.start, options)
         self._totals, self._varying = np.array(totals)[self.days], varying[self.days]
         self.shows_net_load = case.year is not None if options.net_load is None else options.net_load
 
@@ -105,8 +123,18 @@ class Calendar:
         """The date of a day of the split, if the series have dates."""
         return self.start and self.start + datetime.timedelta(int(self.days[position]))
 
-    def moved(self, day: Day, dates: Sequence[Date]) -> Day:
-        """The same luck on other days."""
+    def first_days(self) -> list[datetime.date | NthDay]:
+        """Every day of the split, as `moved` takes them; none if there is no series."""
+        return [self.date(day) or NthDay(day) for day in range(len(self.days) * self.has_series)]
+
+    def describe(self, episode_days: float) -> str | None:
+        """The days of the split in words, if there is a series."""
+        return days_in_words(len(self.days), self.options.split, episode_days) if self.has_series else None
+
+    def moved(self, day: Day, dates: Sequence[Any]) -> Day:
+        """The same noise on other days."""
+        if all(isinstance(date, NthDay) for date in dates):
+            return Day(np.array([date.position for date in dates]), day.level)
         if self.start is None:
             raise InputError(
                 f"there is no date {dates[0]!r:.60}: case {self.case.name!r} brings no year, "
@@ -222,6 +250,11 @@ class Calendar:
         return series[self.days[day.position] % len(series)]  # a series of one day stands for every day
 
 
+def days_in_words(count: int, split: str, episode_days: float) -> str:
+    which = f"the {count:,} {'' if split == 'all' else f'{split} '}day{'s' * (count > 1)} of the data"
+    return which + (", which an episode repeats, since it is longer" if episode_days > count else "")
+
+
 def _peak_hour(case: Case) -> Floats:
     """The (1, LSEs) load in the hour with the most, of the case's year if it has one."""
     load = by_period(case.lses, "load")
@@ -240,10 +273,18 @@ def _default_shape() -> Floats:
     return total / total.max()
 
 
-def _split(count: int, options: CalendarOptions) -> Ints:
-    """Test days are spread evenly, so that both sets see every season."""
+def _split(count: int, start: datetime.date | None, options: CalendarOptions) -> Ints:
+    """Without `test_from`, test days are spread evenly, so that both sets see every season."""
     days = np.arange(count)
-    is_test = np.diff(np.floor(np.arange(count + 1) * options.test_share + 1e-9)) > 0
+    if options.test_from is None:
+        is_test = np.diff(np.floor(np.arange(count + 1) * options.test_share + 1e-9)) > 0
+    else:
+        with located("test_from"):
+            if start is None:
+                raise InputError("there are no dates to split at; give a case with a year, or a dated file")
+            is_test = days >= day_number(options.test_from, start, count)
+            if options.split == "train" and is_test.all():
+                raise InputError(f"{start} is the first day of the data, which leaves none to train on")
     chosen = days if options.split == "all" else days[is_test == (options.split == "test")]
     if not len(chosen):
         raise InputError(f"split={options.split!r} leaves none of the {count} days; give a longer series")

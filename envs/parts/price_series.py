@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...base.arrays import Floats, sum_into
+from ...base.errors import warn
 from ...base.text import FilePath
 from ...base.validation import InputError, checked_as, record
 from ...market import Case, Generator
+from ...market.case import HOURS
 from ...market.orders import LARGEST
 from ...market.storage.stores import Stores
 from ...tables.options import Conditions, Name, Names
@@ -17,7 +19,7 @@ from .batteries import BatteryOptions, PriceScale, with_storages
 from .calendar import Calendar, CalendarOptions, Day
 from .hourly_units import LastHour
 from .profiles import read_days
-from .venue import Cleared, Hour, Submitted
+from .venue import EPISODE_DAYS, Cleared, Hour, Submitted
 
 _PEAK = 50.0  # MW, which makes the default battery one of 1 MW
 
@@ -70,11 +72,18 @@ class PriceSeries:
         nowhere = Case(
             name=table.place, buses=(1,), generators=(Generator(name="", bus=1, capacity=0, linear=0),)
         )
-        days = CalendarOptions(
-            load_shape=np.ones_like(prices), split=options.split, test_share=options.test_share
+        split = {name: getattr(options, name) for name in ("split", "test_share", "test_from")}
+        self.calendar = Calendar(
+            nowhere, CalendarOptions(load_shape=np.ones_like(prices), **split), table.first_day
         )
-        self.calendar = Calendar(nowhere, days)
-        self.calendar.start = table.first_day
+        self.minutes = table.minutes
+        if (count := len(self.calendar.days)) < EPISODE_DAYS:
+            kind = "" if options.split == "all" else f"{options.split} "
+            warn(
+                f"{table.place} has only {count} {kind}day{'s' * (count > 1)}, so an episode of more than "
+                f"{count * HOURS} hours repeats its prices; the usual one lasts {EPISODE_DAYS * HOURS}. Give "
+                f"a longer series, or set max_cycles={count * HOURS}"
+            )
 
     def forecast(self, day: Day) -> Floats:
         return self._forecast[self.calendar.days[day.position], :, None].repeat(len(self._owner), axis=2)

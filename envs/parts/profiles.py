@@ -78,6 +78,7 @@ class _Table(NamedTuple):
     names: list[str]
     values: Floats  # (days, 24, columns)
     first_day: datetime.date | None = None
+    minutes: float = 60  # of the intervals that were averaged to hours
 
 
 def read_profiles(case: Case, options: ProfileOptions) -> Profiles:
@@ -168,7 +169,9 @@ def read_days(option: str, options: ProfileOptions) -> _Table | None:
         return _Table(place, names, _whole_days(place, frame, len(names)))
     with located(place):
         dates, values = hourly_days(frame)
-    return _Table(place, names, values, dates[0].date())
+    return _Table(
+        place, names, values, dates[0].date(), (frame.index[1] - frame.index[0]).total_seconds() / 60
+    )
 
 
 def _whole_days(place: str, values: Any, columns: int) -> Floats:

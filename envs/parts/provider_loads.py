@@ -68,6 +68,11 @@ class ProviderLoads:
         draws = chance.uniform(_STREAM, 1 if self._options.meter else len(self._providers))
         return (draws * len(self._table)).astype(np.int64) + np.zeros_like(self._providers)
 
+    @property
+    def dates(self) -> list[datetime.date]:
+        """Those of the meter, if there is one."""
+        return [self.start + datetime.timedelta(day) for day in range(len(self._table))] if self.start else []
+
     def on(self, dates: Sequence[Date]) -> Ints:
         """These dates of the meter, one for each run."""
         assert self.start

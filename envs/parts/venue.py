@@ -11,6 +11,8 @@ from .batteries import PriceScale
 from .calendar import Calendar, Day
 from .hourly_units import LastHour
 
+EPISODE_DAYS = 7
+
 
 class Hour(NamedTuple):
     """The coming hour of each run."""

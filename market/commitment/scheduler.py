@@ -58,6 +58,12 @@ class Scheduler:
         small = options.solver == "kernel" and self._choices <= MOST_UNITS
         self._enumeration = Enumeration(fleet, self.auction) if small else None
 
+    @property
+    def searches(self) -> bool:
+        """Whether days may need a search. Those of a small fleet without ramps or minimum times do not."""
+        is_linked = self.fleet.has_ramps or self.fleet.has_minimum_times
+        return bool(self._choices) and (self._enumeration is None or is_linked)
+
     def commit(self, orders: Orders, before: UnitStatus) -> Plan:
         """The cheapest schedule of each run of `before`, and its dispatch."""
         fleet, runs = self.fleet, len(before.periods)

@@ -69,6 +69,10 @@ class TwoMarkets:
         self._last_plan: tuple[tuple[Any, ...], Plan] | None = None
         self._last_delivery: _Delivery | None = None
 
+    @property
+    def searches(self) -> bool:
+        return self._ahead.searches
+
     def play(self, bids: Orders, forecast: Orders, actual: Orders, before: UnitStatus) -> MarketDay:
         """The orders share their offers, but not what is available. `bids.load` has every run."""
         fleet, runs = self.fleet, len(bids.load)

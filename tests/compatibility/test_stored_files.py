@@ -8,6 +8,7 @@ import tomllib
 import pandas as pd
 import pytest
 
+from gridbid.envs.core.registry import game_class
 from gridbid.market import load_case
 from gridbid.market.cases.toml import CASE_FORMAT
 from gridbid.training import (
@@ -35,9 +36,16 @@ def each(pattern):
     )
 
 
-def without_corrected(stored, env):
-    """The first release's welfare in demand response counted waste as a gain, and phantom reductions too."""
+def without_corrected(stored, settings):
+    """What a release got wrong is left out.
+
+    The first one's welfare in demand response counted waste as a gain, and phantom reductions too. And regret
+    in a step was taken on five fixed days, which gave another figure wherever the days differ.
+    """
+    env, agent = (settings.get("base") or settings).get("env"), settings.get("agent", "roth-erev")
     wrong = ["welfare", "welfare_loss"] if env == "demand_response_v0" else []
+    if agent == "roth-erev" and not game_class(env).discount:
+        wrong += ["regret", "nashconv", "expected_regret", "score"]
     return stored.drop(columns=wrong, errors="ignore")
 
 
@@ -82,7 +90,7 @@ def test_a_run_folder_resumes_from_its_checkpoint_and_scores_the_same(path, tmp_
     for name in ("players", "market", "summary", "scores", "times"):
         stored = pd.read_parquet(path / f"{name}.parquet")
         if name == "scores":  # the only table that is worked out afresh
-            stored = without_corrected(stored, resumed.settings.env)
+            stored = without_corrected(stored, vars(resumed.settings))
         found = getattr(resumed, name)[stored.columns]
         if name == "summary":  # it has a row for each key of `info`, which may gain keys
             found = found[found["measure"].isin(stored["measure"])].reset_index(drop=True)
@@ -104,7 +112,7 @@ def test_unfinished_work_ends_as_it_did_in_the_release_that_began_it(path, tmp_p
     expected = sorted(path.glob("expected-*.csv"))
     assert expected
     for file in expected:
-        stored = without_corrected(pd.read_csv(file), fields.get("env"))
+        stored = without_corrected(pd.read_csv(file), fields)
         found = getattr(result, file.stem.removeprefix("expected-"))
         pd.testing.assert_frame_equal(
             found[stored.columns], stored, check_dtype=False, check_categorical=False, rtol=1e-5, atol=1e-4

@@ -48,6 +48,12 @@ def test_the_textbook_table(reserves, table, solver):
         lowest = highest
 
 
+def test_lses_pay_for_reserve_by_their_load():
+    case = replace(four_units(0), lses=(Lse(name="A", bus=1, load=450), Lse(name="B", bus=1, load=150)))
+    day = clear(case, reserves=Reserves(250, limit=[0, 160, 190, 0]))  # energy is at 28, and reserve at 11
+    assert settle(day).payment[0] == pytest.approx([450 * 28 + 0.75 * 250 * 11, 150 * 28 + 0.25 * 250 * 11])
+
+
 def test_reserve_falls_short_before_load_is_shed():
     day = clear(FOUR_UNITS, bids=Bids(fixed=[[800], [1000]]), reserves=FREE)
     np.testing.assert_allclose(day.reserve_shortfall, [80, 250])

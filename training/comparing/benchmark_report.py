@@ -10,15 +10,17 @@ import pandas as pd
 
 from ...base.formatting import format_cell
 from ...envs import Game
+from ...envs.core.task import Task
 from ...reports.charts import BAND, COLOURS, Chart, drawing, plot_band, thousands, unit_of
 from ...reports.page import Block, Heading, Table, settings_blocks, write_page
 from ..running.runs import Run
+from ..scoring.definitions import nashconv_label, regret_kind, when_taken
 
 HEADLINE = {
+    "share": "share of foresight",
     "score": "score",
     "regret": "regret",
     "profit": "profit",
-    "share": "share of foresight",
     "beats_published": "beats published",
     "beats_tuned": "beats tuned",
     "seconds": "seconds a seed",
@@ -28,7 +30,6 @@ MARKET = {
     "over_nash": "profit over Nash",
     "markup": "mark-up",
     "welfare_loss": "welfare loss",
-    "nashconv": "NashConv",
 }
 
 _POINTS = 50
@@ -39,7 +40,9 @@ def estimate_text(row: Any, interval: bool = True) -> str:
     if row.measure.startswith("seconds"):
         return f"{row.value:.2g}" if row.value < 10 else f"{row.value:,.0f}"
     value, low, high = (
-        f"{round(each, 2) + 0:.2f}" if row.measure.startswith(("beats", "score")) else _in_brief(each)
+        f"{round(each, 2) + 0:.2f}"
+        if row.measure.startswith(("beats", "score", "share"))
+        else _in_brief(each)
         for each in (row.value, row.low, row.high)
     )
     return value if not interval or np.isnan(row.low) or low == high else f"{value} ({low} to {high})"
@@ -81,7 +84,7 @@ def write_benchmark_report(
             if "welfare" in game.market_info
             else None
         )
-    episode = game.horizon if game.discount else 1
+    episode, kind = game.horizon if game.discount else 1, regret_kind(game)
     blocks: list[Block] = [
         *notes,
         Heading("Results"),
@@ -89,7 +92,7 @@ def write_benchmark_report(
         _interval_chart(summary, game.reward_label),
         Table(
             "Total profit over Nash is a sign of collusion. Welfare loss is against truthful play.",
-            readable(summary, MARKET),
+            readable(summary, MARKET | {"nashconv": nashconv_label(kind.has_hindsight(expected=False))}),
         ),
         Heading("Learning curves"),
         f"These include exploration, which the scores do not. {BAND}",
@@ -103,7 +106,8 @@ def write_benchmark_report(
             "What each learner played with.", pd.DataFrame(chosen, columns=["learner", "settings", "folder"])
         ),
         Table(
-            f"Each trial had the full budget, on {plan.tuning_seeds} seeds that are not reported above.",
+            f"Each trial had the full budget, on {plan.tuning_seeds} seeds that are not reported above. "
+            f"Its regret is taken {when_taken(kind.has_hindsight(expected=isinstance(game, Task)))}.",
             tuning,
         ),
         *settings_blocks(

@@ -15,6 +15,7 @@ from ..running.checks import Checked, all_inputs, check_run
 from ..running.runs import Run, complete, start_run
 from ..running.settings import RunSettings
 from ..running.workers import Compute
+from ..scoring.definitions import nashconv_label, regret_in_words, regret_kind
 from ..scoring.scorer import Scorer
 from ..storing.manifests import Out, working_in
 from ..storing.results import scores_by_seed
@@ -100,10 +101,12 @@ def _notes(
     plan: Benchmark, runs: Mapping[str, Run], games: Mapping[str, Game[Any]], ranked_by: str
 ) -> list[str]:
     game = games[PUBLISHED]
+    scorer = Scorer(game, episodes=plan.episodes)
     if plan.seat is not None:
         seating = f"Each learner plays {plan.seat} among {plan.rivals} rivals."
     elif len(game.players) > 1:
-        seating = "Each learner plays every seat, so profit is their total and regret is the NashConv."
+        nashconv = nashconv_label(regret_kind(game).has_hindsight(expected=False))
+        seating = f"Each learner plays every seat, so profit is their total and regret is the {nashconv}."
     else:
         seating = "Each learner plays alone."
     better = {"profit": "more profit", "regret": "less regret", "score": "a higher score"}[ranked_by]
@@ -112,7 +115,7 @@ def _notes(
         "are interquartile means over seeds, with 95% bootstrap intervals. The chance of beating Roth-Erev "
         f"is that of {better} on one seed than it has on another. Profit and regret are in the units of the "
         f"reward: {game.reward_label}.",
-        Scorer(game, episodes=plan.episodes).definition,
+        scorer.definition,
     ]
     if plan.seat is not None and (pooled := [name for name, run in runs.items() if run.settings.markets > 1]):
         notes.append(
@@ -122,6 +125,6 @@ def _notes(
     if continuous := [name for name in runs if not games[name].discrete]:
         notes.append(
             f"Continuous actions, which have regrets of their own: {', '.join(continuous)}. "
-            + Scorer(games[continuous[0]], episodes=plan.episodes).definition.partition("frozen. ")[2]
+            + regret_in_words(games[continuous[0]], scorer.length)
         )
     return notes

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from ...base.validation import InputError, record
+from ..scoring.episodes import EpisodeCount
 
 PUBLISHED, TUNED = "roth-erev", "roth-erev tuned"
 
@@ -51,7 +52,7 @@ class Benchmark:
     first_seed: int = 0
     steps: int = 10_000
     num_envs: int = 20
-    episodes: int | None = None
+    episodes: EpisodeCount = None
     score_every: int | None = None
 
     def __post_init__(self) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from ...envs.core.registry import tasks
 from ..running.lineup import needs_continuous
 from ..running.runs import Run
 from .benchmarks import BenchmarkResult
@@ -13,20 +14,30 @@ from .statistics import interquartile_mean
 OVERALL = "all tasks"
 NEAR = 0.05  # scores this close count as alike
 
-_MEASURES = ["score", "nashconv", "profit", "welfare", "steps_to_reach", "seconds_to_reach", "cpu_seconds"]
+_MEASURES = [
+    "score",
+    "nashconv",
+    "profit",
+    "welfare",
+    "steps_to_reach",
+    "seconds_to_reach",
+    "cpu_seconds",
+    "share",
+]
 
 
 def results_of(benchmarks: Mapping[str, BenchmarkResult]) -> pd.DataFrame:
-    """A row for each task, learner and seed. `nashconv` is taken before the luck."""
+    """A row for each task, learner and seed. `nashconv` is taken before the noise, unless `hindsight`."""
     tables = []
     for task, result in benchmarks.items():
         scores = result.results.drop(columns="nashconv").rename(columns={"expected_regret": "nashconv"})
         for name, run in result.runs.items():
             own = scores[scores["learner"] == name].merge(_reached(run), how="left")
             continuous = needs_continuous(run.settings.agent)
-            tables.append(own.assign(task=task, steps=run.settings.steps, continuous=continuous))
+            facts = {"task": task, "steps": run.settings.steps, "continuous": continuous}
+            tables.append(own.assign(**facts, hindsight=tasks()[task].foresees))
     table = pd.concat(tables, ignore_index=True)
-    return table.reindex(columns=["task", "learner", "seed", "continuous", "steps", *_MEASURES])
+    return table.reindex(columns=["task", "learner", "seed", "continuous", "steps", *_MEASURES, "hindsight"])
 
 
 def _reached(run: Run) -> pd.DataFrame:
@@ -43,7 +54,7 @@ def summary_of(results: pd.DataFrame) -> pd.DataFrame:
     """Interquartile means over seeds, with their intervals; and over all tasks, for those that played all."""
     rows = []
     for (task, learner), own in results.groupby(["task", "learner"], sort=False):
-        known = own[_MEASURES].dropna(axis=1)
+        known = own.reindex(columns=_MEASURES).dropna(axis=1)
         rows += [(task, learner, measure, *interquartile_mean(values)) for measure, values in known.items()]
     for learner, own in results.groupby("learner", sort=False):
         scores = [values for _, values in own.groupby("task")["score"]]

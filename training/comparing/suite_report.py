@@ -10,6 +10,7 @@ import pandas as pd
 from ...envs.core.registry import tasks
 from ...reports.charts import COLOURS, Chart, drawing, thousands
 from ...reports.page import Block, Heading, Lead, Table, settings_blocks, write_page
+from ..scoring.definitions import nashconv_label
 from .benchmark_report import estimate_text, readable
 from .benchmarks import BenchmarkResult
 from .field import REFERENCES
@@ -17,6 +18,7 @@ from .standings import NEAR, OVERALL
 from .statistics import interquartile_mean
 
 DETAILS = {
+    "share": "share of foresight",
     "score": "score",
     "nashconv": "NashConv",
     "profit": "profit",
@@ -26,8 +28,9 @@ DETAILS = {
 }
 NOTES = [
     "A score is 1 less the NashConv as a share of that of random play: 0 is random play, and 1 is no regret. "
-    "In the battery tasks regret is against perfect foresight, so 1 is out of reach. Each learner plays "
-    "every seat. Figures are interquartile means over seeds, with 95% bootstrap intervals.",
+    "NashConv is taken before the noise, but in the battery tasks with hindsight, against perfect foresight. "
+    "There 1 is out of reach and an idle battery scores over 0.4, so go by the share of foresight. Each "
+    "learner plays every seat. Figures are interquartile means over seeds, with 95% bootstrap intervals.",
     "Settings are tuned on further seeds and on train days. The best constant holds one action in each seat; "
     "the wrecker holds those that lower welfare most. Learners of continuous actions are scored against a "
     "grid and a random play of their own.",
@@ -45,7 +48,8 @@ def score_table(summary: pd.DataFrame, intervals: bool = True) -> pd.DataFrame:
 
 
 def task_table(summary: pd.DataFrame, task: str) -> pd.DataFrame:
-    return readable(summary[summary["task"] == task], DETAILS, plain=list(DETAILS)[2:])
+    headings = DETAILS | {"nashconv": nashconv_label(hindsight=tasks()[task].foresees)}
+    return readable(summary[summary["task"] == task], headings, plain=list(DETAILS)[3:])
 
 
 def write_suite_report(

@@ -15,6 +15,7 @@ from ...envs import make_game
 from ...envs.core.registry import tasks
 from ..running.checks import Checked, check_run
 from ..running.workers import Compute
+from ..scoring.episodes import EpisodeCount
 from ..storing.manifests import Out, read_manifest, working_in
 from .benchmarks import BenchmarkResult, benchmark
 from .field import REFERENCES, entries, references
@@ -43,7 +44,7 @@ class Suite:
     first_seed: int = 0
     steps: Annotated[int, Field(ge=1)] | None = None
     num_envs: Annotated[int, Field(ge=1)] = 20
-    episodes: int | None = None
+    episodes: EpisodeCount = None
 
     def __post_init__(self) -> None:
         check_known("task", self.tasks, tasks())

@@ -1,4 +1,4 @@
-"""Choose each learner's settings on seeds that are not reported; for a task with data, on its train days."""
+"""Choose each learner's settings on seeds that are not reported, and never on days that are held out."""
 
 import dataclasses
 import json
@@ -100,7 +100,7 @@ def tune(
                 score=not brief,
                 score_every=each.steps if brief else None,
             )
-            played = game.without_test_days() if isinstance(game, Task) else game
+            played = game.without_test_days()
             for seeds in seed_batches(settings):
                 jobs.append(Job(settings, played, seeds, None, tokens[id(game)]))
                 shown = json.dumps(each.agent_settings, default=str)

@@ -16,7 +16,7 @@ from .jobs import seed_batches
 from .lineup import DEEP_AGENTS
 from .records import record_count
 from .seating import Seating, seat_agents
-from .settings import RunSettings
+from .settings import RunSettings, scorer_of
 from .workers import Compute
 
 
@@ -72,7 +72,7 @@ def _check_memory(settings: RunSettings, game: Game[Any]) -> None:
     _check_learners(settings.agent, settings.agent_settings, game, *own)
     _check_learners(settings.rivals, settings.rival_settings, game, *rivals)
     check_batch(game, settings.markets)
-    check_batch(game, settings.episodes or 1, name="episodes")
+    check_batch(game, scorer_of(settings, game).episodes if settings.episodes else 1, name="episodes")
     columns = seats * (2 + len(game.player_info)) + len(game.market_info)
     count = record_count(settings, game)
     # The records of all batches are joined at the end, so they are held twice.

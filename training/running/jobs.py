@@ -17,6 +17,7 @@ from ...base.json_values import as_json
 from ...base.progress import track
 from ...envs import Game
 from ...envs.core.registry import game_class
+from ..scoring.episodes import EpisodeCount
 from ..scoring.scorer import Scorer
 from ..storing.checkpoints import Arrays, Snapshot, Store, like, pack, under, unpack, within
 from ..storing.events import Scalars
@@ -93,7 +94,7 @@ def _kept(shared: _Shared) -> Game[Any]:
 
 
 @lru_cache(maxsize=4)
-def _scorer(shared: _Shared, max_cycles: int | None, episodes: int | None) -> Scorer:
+def _scorer(shared: _Shared, max_cycles: int | None, episodes: EpisodeCount) -> Scorer:
     """A scorer keeps the equilibrium and the regret of random play, so a worker's next job may use them."""
     return Scorer(shared.game, max_cycles, episodes)
 
@@ -154,7 +155,7 @@ class Training:
         self.job, self.seating = job, seat_agents(job.settings, job.game, job.seeds)
         self.recorder, self.seconds = Recorder(job.settings, self.seating, job.seeds), np.zeros(2)
         self._last_round, self._scalars = job.settings.rounds, list[Scalars]()
-        self.progress = Progress(job.settings, job.seeds)
+        self.progress = Progress(job.settings, job.game, job.seeds)
         if checkpoint is not None:
             assert job.store
             with located(job.store.checkpoint):

@@ -14,8 +14,10 @@ from ...envs import Game
 from ...market.imbalance import TRACE
 from ...reports.charts import BAND, Chart, drawing, plot_band, thinned, thousands, unit_of
 from ...reports.page import Block, Heading, Table, settings_blocks, write_page
-from ..storing.results import Curves, score_summary
+from ..scoring.definitions import nashconv_label, when_taken
+from ..storing.results import Curves
 from .references import EQUILIBRIUM, OPTIMAL, TRUTHFUL, References, references
+from .score_tables import readable_scores, verdict_on
 from .settings import RunSettings, scorer_of
 from .touring import Toured
 
@@ -59,7 +61,13 @@ def write_run_report(
     ]
     if (scores := tables.get("scores")) is not None:
         definition = scorer_of(settings, game).definition
-        blocks += [Heading("Scores"), definition, Table("Means over seeds.", score_summary(scores))]
+        verdict = [f"{line}." for line in verdict_on(scores).splitlines()]
+        blocks += [
+            Heading("Scores"),
+            *verdict,
+            definition,
+            Table("Means over seeds.", readable_scores(scores)),
+        ]
     write_page(path, f"{settings.agent} on {settings.env}", [*blocks, *settings_blocks(settings, "run.json")])
 
 
@@ -76,7 +84,11 @@ def imbalance_warnings(game: Game[Any], curves: Curves) -> list[str]:
 
 
 def _progress_blocks(game: Game[Any], progress: pd.DataFrame) -> list[Block]:
-    labels = {"nashconv": f"NashConv {unit_of(game.reward_label)}", "score": "Score"}
+    hindsight = progress["hindsight"].all()
+    labels = {
+        "nashconv": fill(f"{nashconv_label(hindsight)} {unit_of(game.reward_label)}", 30),
+        "score": "Score",
+    }
     with drawing("Scores during training, with learning frozen.", 1, 2) as chart:
         for axes, (key, label) in zip(chart.axes, labels.items(), strict=True):
             by_seed = progress.pivot(index="step", columns="seed", values=key)
@@ -87,8 +99,9 @@ def _progress_blocks(game: Game[Any], progress: pd.DataFrame) -> list[Block]:
             thousands(axes.xaxis)
     return [
         Heading("Progress"),
-        "NashConv is what the learners could still gain, each by changing its own policy alone. A score of 0 "
-        "is random play, and 1 is no regret. The curves further down include exploration, and these do not.",
+        "NashConv is what the learners could still gain, each by changing its own policy alone. Here it is "
+        f"taken {when_taken(hindsight)}. A score of 0 is random play, and 1 is no regret. The curves further "
+        "down include exploration, and these do not.",
         chart,
     ]
 

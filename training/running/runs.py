@@ -17,6 +17,7 @@ from ...base.progress import track
 from ...base.validation import InputError, check_known
 from ...envs import Game
 from ...envs.core.footprint import check_batch
+from ..scoring.episodes import EpisodeCount
 from ..storing.manifests import Out, open_folder, working_in
 from ..storing.results import Curves, market_table, player_table, summary_table
 from ..storing.run_folder import REPORT, RunFolder, store_of, write_tables
@@ -98,7 +99,7 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
 def evaluate(
     folder: str | os.PathLike[str],
     *,
-    episodes: int | None = None,
+    episodes: EpisodeCount = None,
     options: Mapping[str, Any] | None = None,
     agent: str | None = None,
     rivals: str | None = None,

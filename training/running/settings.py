@@ -9,6 +9,7 @@ from ...base.validation import InputError, record
 from ...envs import Game, make_game
 from ...envs.core.simulation import MOST_RUNS
 from ..scoring import Scorer
+from ..scoring.episodes import EpisodeCount
 from .lineup import agent_class, is_run_folder, needs_continuous
 
 _USUAL_RECORDS, _MOST_SCORINGS = 1000, 1000
@@ -37,7 +38,7 @@ class RunSettings:
     num_envs: Annotated[int, _whole(1, 4096)] = 20
     record_every: Annotated[int, _whole(1, 10**12)] | None = None
     score: bool = False
-    episodes: Annotated[int, _whole(1, 10_000)] | None = None
+    episodes: EpisodeCount = None
     score_every: Annotated[int, _whole(1, 10**12)] | None = None
 
     def __post_init__(self) -> None:

@@ -9,8 +9,9 @@ import numpy as np
 from ...base.arrays import Floats, Ints
 from ...envs import Game
 from ...envs.core.game import Actions, Observations
+from .episodes import TRAINING, Played, derived_seeds
 from .ground_truth import action_grid
-from .scorer import TRAINING, Means, Scorer, derived_seeds
+from .scorer import Scorer
 
 _SAMPLED_STEPS, _SAMPLED_EPISODES, _MOST_MOVES = 64, 4, 60
 _ROUNDING = 1e-9
@@ -26,7 +27,7 @@ def wrecking_constants(game: Game[Any]) -> list[int]:
     return _climb(game, lambda means, _: -means.welfare)
 
 
-def _climb(game: Game[Any], value_of: Callable[[Means, int], Floats]) -> list[int]:
+def _climb(game: Game[Any], value_of: Callable[[Played, int], Floats]) -> list[int]:
     """From truthful play, the seat that gains most moves. Moves may go round, so the calmest profile wins."""
     few = 1 if game.repeats else _SAMPLED_STEPS
     scorer = Scorer(game, None, _SAMPLED_EPISODES) if game.discount else Scorer(game, 1, few)

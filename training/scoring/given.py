@@ -15,13 +15,12 @@ from ...envs.core.actions import ActionChecker
 from ...envs.core.contract import check_contract
 from ...envs.core.footprint import check_batch
 from ...envs.core.game import Actions, Observations
-from ...envs.core.opponents import Named, OnGrid, actor_of, by_seat, is_made_to_fit
+from ...envs.core.opponents import Named, OnGrid, Predicting, Recurrent, actor_of, by_seat, is_made_to_fit
 from ...envs.core.simulation import checked_count, seeds_of
+from .episodes import EpisodeCount, checked_episodes
 from .policies import PolicyMaker, Seated
 from .scorer import Scorer
 from .wrappers import view_in, warn_of_wrappers
-
-_MOST_EPISODES = 10_000
 
 
 def score(
@@ -30,11 +29,11 @@ def score(
     *,
     opponents: Any = None,
     options: Mapping[str, Any] | None = None,
-    episodes: int | None = None,
+    episodes: EpisodeCount = None,
     max_cycles: int | None = None,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """Score policies against ground truth, on fresh episodes. Returns a run's scores: a row for each seat.
+    """Score frozen policies against ground truth. Returns a run's scores: a row for each seat.
 
     Args:
         env: The name of an environment or task, a `Game`, or any view of one. Wrappers are not applied.
@@ -44,7 +43,7 @@ def score(
         opponents: The same for the other seats, which the `score` column leaves out. By default those of a
             Gymnasium view, or else truthful play.
         options: Those of the environment, if it is given by name.
-        episodes: By default, enough for 1,000 steps.
+        episodes: How many; by default, enough for 1,000 steps. "all" begins one on every day that is scored.
         max_cycles: Steps in an episode, if not those of `env`.
         seed: Chooses the episodes. A run's seed meets the same ones as in that run's scores.
     """
@@ -56,7 +55,7 @@ def score(
     scorer = Scorer(
         game,
         None if max_cycles is None else checked_count("max_cycles", max_cycles),
-        None if episodes is None else checked_count("episodes", episodes, _MOST_EPISODES),
+        checked_episodes(episodes),
     )
     check_batch(game, scorer.episodes, name="episodes")
     table = scorer.score(policy_maker(scorer.game, others | given), seed, sorted(given))
@@ -120,6 +119,8 @@ def _frozen(actor: Any, name: str, seeds: Sequence[int]) -> Any:
             f"{actor.name} has learned nothing yet as {name}, and scores are taken with learning frozen; "
             f"train it, and give load_run(folder).policy({name!r})"
         )
+    if isinstance(actor, Predicting):
+        return Recurrent(actor)
     if is_made_to_fit(actor):
         return actor.for_runs(seeds)
     if isinstance(actor, OnGrid):
@@ -138,14 +139,14 @@ def _frozen(actor: Any, name: str, seeds: Sequence[int]) -> Any:
 class _Checked:
     """Whatever goes wrong with a policy is laid at its seat's door."""
 
-    actor: Any
+    agent: Any
     check: ActionChecker
     seat: int
     name: str
 
     def act(self, observation: Observations) -> Actions:
         try:
-            actions = self.actor.act(observation)
+            actions = self.agent.act(observation)
         except Exception as error:
             error.add_note(f"This was raised by the policy for {self.name}.")
             raise

@@ -34,6 +34,19 @@ def actions_of(policy: JointPolicy, observation: Observations, simulation: Simul
     return policy(observation, simulation) if isinstance(policy, Seated) else policy(observation)
 
 
+def with_actor(policy: JointPolicy, seat: int, actor: Any) -> JointPolicy:
+    """The same policy, but for one seat."""
+    if isinstance(policy, Seated):
+        return Seated([actor if place == seat else agent for place, agent in enumerate(policy.agents)])
+
+    def changed(observation: Observations) -> Actions:
+        actions = [*policy(observation).swapaxes(0, 1)]
+        actions[seat] = actor.act(observation[:, seat])
+        return np.stack(actions, axis=1)
+
+    return changed
+
+
 def optimal_play(game: Game[Any]) -> JointPolicy:
     """Everyone follows the script "optimal"."""
     return Seated([Foresight()] * len(game.players)) if game.foresees else partial(scripted, game, OPTIMAL)

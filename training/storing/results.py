@@ -63,6 +63,7 @@ def summary_table(game: Game[Any], curves: Curves) -> pd.DataFrame:
 
 def score_summary(scores: pd.DataFrame) -> pd.DataFrame:
     """Means over seeds: a row for each agent, and one for the market."""
+    scores = scores.drop(columns="hindsight", errors="ignore")
     shared = ["score"] if "score" in scores and scores.groupby("seed")["score"].count().max() > 1 else []
     own = scores.drop(columns=["seed", *MARKET_SCORES, *shared])
     by_agent = own.groupby("agent", sort=False).mean().reset_index()
@@ -77,7 +78,7 @@ def scores_by_seed(scores: pd.DataFrame, agent: str | None = None) -> pd.DataFra
         (scores if agent is None else scores[scores["agent"] == agent]).drop(columns="agent").groupby("seed")
     )
     table = own.sum(min_count=1)
-    averaged = ["markup", *MARKET_SCORES, *{"exact", "score"} & set(table)]
+    averaged = ["markup", *MARKET_SCORES, *{"exact", "score", "hindsight"} & set(table)]
     table[averaged] = own[averaged].mean()
     if "share" in table:
         best = table["profit"] + table["regret"]

@@ -107,8 +107,23 @@ def test_the_seed_of_reset_sets_the_luck_of_an_agent_among_the_opponents():
     alone = [rewards(env, seed) for seed in (1, 2, 1, None)]
     assert alone[0] == alone[2]
     assert alone[1] != alone[0] != alone[3]
-    batch = gymnasium.make_vec(ID, 2, seat=2, opponents={4: Random(seat, (8, 9))})
-    assert rewards(batch, 1, [0, 0]) == alone[:2]
+    batch = gymnasium.make_vec(ID, 2, seat=2, opponents={4: Random(seat, (1, 2))})
+    assert rewards(batch, 5, [0, 0]) == alone[:2]
+
+
+@pytest.mark.parametrize("seeds", [(0,), (8,)])
+def test_an_opponent_with_seeds_of_its_own_keeps_them_and_goes_back_only_to_repeat_an_episode(seeds):
+    seat = Seat.in_game(make_game("day_ahead_v0"), 4)
+    rival, twin = Random(seat, seeds), Random(seat, seeds)
+    env = gymnasium.make(ID, seat=2, opponents={4: rival}).unwrapped
+
+    def actions(seed):
+        env.reset(seed=seed)
+        return [(env.step(0), env.match.actions[0, 4])[1] for _ in range(5)]
+
+    first, second = ([twin.act()[0] for _ in range(5)] for _ in range(2))
+    assert [actions(seed) for seed in (3, 4, 3)] == [first, second, first]
+    assert rival.seeds == seeds
 
 
 def test_an_opponent_keeps_what_it_has_learned_through_a_seeded_reset():

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from gymnasium.spaces import Discrete
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from gridbid.agents import Agent, QLearning, Seat, play
 from gridbid.envs import Game, Player, Transition, bidding_v0, make_game, pay_as_bid_v0
@@ -16,30 +15,12 @@ from gridbid.market import InputError
 from gridbid.training import score
 from gridbid.training.scoring import scorer
 from gridbid.training.scoring.constants import best_constants, wrecking_constants
-
-PRICES = np.linspace(0, 1, 21)
-OWN, OTHER = PRICES[:, None], PRICES
-# Two hours, in which the cheaper firm sells 0.6 and the dearer 0.3.
-PAID = 2 * OWN * np.select([OWN < OTHER, OWN > OTHER], [0.6, 0.3], 0.45)
+from support.pay_as_bid import PAID, PRICES, symmetric_equilibrium
 
 
 def drawing_from(chances, seed):
     generator, steps = np.random.default_rng(seed), np.cumsum(chances)
     return lambda observation: min(steps.searchsorted(generator.random()), len(steps) - 1)
-
-
-def symmetric_equilibrium():
-    """The mix on which every price that is played pays the most. A binary says whether each is played."""
-    count, big = len(PRICES), PAID.max()
-    one, ones = np.eye(count), np.ones((count, 1))
-    rows = [
-        LinearConstraint(np.hstack([PAID, 0 * one, -ones]), ub=0),
-        LinearConstraint(np.hstack([PAID, -big * one, -ones]), lb=-big),
-        LinearConstraint(np.hstack([one, -one, 0 * ones]), ub=0),
-        LinearConstraint([[1] * count + [0] * (count + 1)], 1, 1),
-    ]
-    binary = [0] * count + [1] * count + [0]
-    return milp(np.zeros(len(binary)), constraints=rows, integrality=binary, bounds=Bounds(0, 1)).x[:count]
 
 
 def closed_form():
