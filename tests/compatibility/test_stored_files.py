@@ -98,7 +98,7 @@ def test_a_run_folder_resumes_from_its_checkpoint_and_scores_the_same(path, tmp_
     pd.testing.assert_frame_equal(evaluate(folder)[0], resumed.scores)
 
 
-@each("*/unfinished/*")
+@each("*/unfinished*/*")
 def test_unfinished_work_ends_as_it_did_in_the_release_that_began_it(path, tmp_path):
     folder = shutil.copytree(path, tmp_path / "work")
     (manifest,) = folder.glob("*.json")

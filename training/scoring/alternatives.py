@@ -28,6 +28,7 @@ _TRIALS, _ELITE = 32, 6  # sets of weights that a round of the search tries, and
 # The search grows with the episodes that are scored, so that a quick score stays quick.
 _ROUNDS_AN_EPISODE, _MOST_ROUNDS = 3, 12
 _SHARE_FOR_FITTING, _MOST_EPISODES = 5, 16  # a round plays one episode for every five that are scored
+_PATIENCE, _ROUNDING = 3, 1e-9  # it gives up if no trial of these first rounds beats the best rule
 _MOST_FEATURES = 8
 _LEAST_VARIANCE = 1e-6  # of a feature, as a share of the largest
 _FIRST_SPREAD, _LEARNING_RATE = 0.5, 0.3
@@ -64,12 +65,17 @@ def fitted_rule(rules: Sequence[Rule], seat: int, make_policy: PolicyMaker, scor
     rule = LinearRule.around(best, scored.game.players[seat].action_space, np.concatenate(seen))
     mean, shape = rule.weights.ravel(), rule.weights.shape[1:]
     covariance = _FIRST_SPREAD**2 * np.eye(mean.size)
-    for episodes in rounds:
+    has_gained = False
+    for number, episodes in enumerate(rounds, start=1):
         noise = Chance(np.array(episodes.seeds[:1], np.uint64), 0, 0).normal(0, _TRIALS * mean.size)
         trials = mean + noise.reshape(_TRIALS, -1) @ np.linalg.cholesky(covariance).T
+        trials[0] = rule.weights.ravel()  # which plays as the best rule does, for comparison
         profits = _profits(
             replace(rule, weights=trials.reshape(-1, *shape)), _TRIALS, seat, make_policy, episodes
         )
+        has_gained |= profits.max() > profits[0] + _ROUNDING * abs(profits[0])
+        if number == _PATIENCE and not has_gained:
+            return best
         elite = trials[np.argsort(-profits, kind="stable")[:_ELITE]]
         steps, mean = elite - mean, elite.mean(axis=0)
         covariance += _LEARNING_RATE * (steps.T @ steps / _ELITE - covariance)
