@@ -31,14 +31,14 @@ def compiled(function: F, **options: Any) -> F:
     key = hashlib.sha256(_TOOLS + _digest(function.__globals__, set()).encode()).hexdigest()
     function.__qualname__ = f"{function.__name__}_{key[:12]}"
     try:
-        return numba.njit(cache=True, nogil=True, pipeline_class=Whole, **_OPTIONS, **options)(function)
+        return numba.njit(cache=True, nogil=True, pipeline_class=Whole, **_OPTIONS | options)(function)
     except RuntimeError:  # neither the install nor the user's cache folder is writable
-        return numba.njit(nogil=True, pipeline_class=Whole, **_OPTIONS, **options)(function)
+        return numba.njit(nogil=True, pipeline_class=Whole, **_OPTIONS | options)(function)
 
 
-def entry(function: F) -> F:
+def entry(function: F, **options: Any) -> F:
     """Like `compiled`, for a function that allocates nothing and returns no array."""
-    return compiled(function, no_cfunc_wrapper=True, **_UNCOUNTED)
+    return compiled(function, no_cfunc_wrapper=True, **_UNCOUNTED, **options)
 
 
 def inner(function: F) -> F:
@@ -47,9 +47,9 @@ def inner(function: F) -> F:
     return numba.njit(forceinline=False, **_OPTIONS, **_UNCOUNTED, **_UNWRAPPED)(function)
 
 
-def inlined(function: F) -> F:
+def inlined(function: F, **options: Any) -> F:
     """Like `inner`, for a function so short and hot that passing its arguments would dominate."""
-    return numba.njit(forceinline=True, **_OPTIONS, **_UNCOUNTED, **_UNWRAPPED)(function)
+    return numba.njit(forceinline=True, **_OPTIONS | options, **_UNCOUNTED, **_UNWRAPPED)(function)
 
 
 def pasted(function: F) -> F:

@@ -9,10 +9,10 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnv, VecEnvIndices,
 
 from ..envs import Game
 from ..envs.core.footprint import check_batch
-from ..envs.core.game import Observations, own_info
 from ..envs.core.match import Match
 from ..envs.core.opponents import seat_opponents
 from ..envs.core.simulation import Simulation
+from ..envs.core.terms import Observations, own_info
 
 
 class MarketVecEnv(VecEnv):

@@ -5,7 +5,7 @@ import time
 from dataclasses import replace
 
 from gridbid.envs import two_settlement_v0
-from gridbid.envs.parts.calendar import Calendar
+from gridbid.envs.inputs.calendar import Calendar
 from gridbid.market import Bids, Case, load_case
 from gridbid.market.commitment import commit
 

@@ -21,9 +21,9 @@ BATTERY = {"bus": 313, "power": 200, "energy": 800, "efficiency": 0.85}
 
 def cleared_in(game: Any, simulation: Simulation, actions: Any) -> list[Any]:
     """The curves, loads and costs that a day of play passes through the auction, by (runs, hours)."""
-    auction, hours = game.grid.auction, []
+    auction, hours = game.grid.pricing.auction, []
 
-    def noting(supply: Any, demand: Any, load: Any) -> Any:
+    def noting(supply: Any, demand: Any, load: Any, _: None) -> Any:
         outcome, curves = type(auction).clear(auction, supply, demand, load), joined(supply, demand)
         cost = (curves[:, :, LINEAR] * outcome.quantity[..., : curves.shape[3]]).sum(axis=-1)
         hours.append((curves, load, cost))
@@ -51,7 +51,7 @@ def main() -> None:
     simulation.reset(0)
     actions = np.random.default_rng(0).integers(9, size=(24, RUNS, 1))
     curves, load, cost = cleared_in(game, simulation, actions)
-    units = game.case.generator_bus[game.grid.offers.unit]
+    units = game.case.generator_bus[game.grid.firms.supply_unit]
     highs = ReusedHighs(game.case, np.append(units, game.case.positions([BATTERY["bus"]] * 2)))
     peer_cost, flat = np.zeros_like(cost), np.zeros(curves.shape[3])
 

@@ -30,7 +30,8 @@ def main() -> None:
     print(f"peak memory with {RUNS} runs: {peak_megabytes():.0f} MB")
 
     game, day = envs.game, envs.simulation.state.day
-    case, bus, load = game.case, game.firms.supply_bus, game.calendar.forecast(day)[:PEER_DAYS]
+    case, load = game.case, game.calendar.forecast(day)[:PEER_DAYS]
+    bus = case.generator_bus[game.firms.supply_unit]
     flat = game.firms.offer(actions[0], game.calendar.available(day))[0][:PEER_DAYS]
     flat[:, :, LINEAR] += flat[:, :, QUADRATIC] * flat[:, :, UPPER]
     flat[:, :, QUADRATIC] = 0

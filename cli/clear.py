@@ -90,16 +90,17 @@ def _print_day(day: "Clearing", title: str) -> None:
     from ..market import settle
     from .terminal import print_table
 
-    grid, lmp, hours = day.case, day.lmp, len(day.lmp)
+    grid, lmp, periods, hours = day.case, day.lmp, len(day.lmp), day.case.period_hours
     print_table(
-        f"{title}: LMP ($/MWh) over {hours} period{'s' * (hours > 1)}",
+        f"{title}: LMP ($/MWh) over {periods} period{'s' * (periods > 1)}"
+        + f" of {grid.period_minutes} minutes" * (hours != 1),
         ["bus", "mean", "lowest", "highest"],
         zip(map(str, grid.buses), lmp.mean(axis=0), lmp.min(axis=0), lmp.max(axis=0), strict=True),
     )
     columns: dict[str, Any] = {
         "name": [unit.name for unit in grid.generators],
         "bus": [str(unit.bus) for unit in grid.generators],
-        "energy (MWh)": day.dispatch.sum(axis=0),
+        "energy (MWh)": hours * day.dispatch.sum(axis=0),
         **({"mean reserve (MW)": day.reserve.mean(axis=0)} if day.held else {}),
         "net earnings ($)": settle(day).earnings.sum(axis=0),
     }
@@ -109,4 +110,5 @@ def _print_day(day: "Clearing", title: str) -> None:
         print(
             f"Reserve: ${price.mean():,.2f} a MW on average, from {price.min():,.2f} to {price.max():,.2f}."
         )
-    print(f"Cost ${day.cost.sum():,.2f}; shed {day.shed.sum():,.2f} MWh; spilled {day.spill.sum():,.2f} MWh.")
+    cost, shed, spill = (hours * each.sum() for each in (day.cost, day.shed, day.spill))
+    print(f"Cost ${cost:,.2f}; shed {shed:,.2f} MWh; spilled {spill:,.2f} MWh.")

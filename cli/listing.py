@@ -5,8 +5,8 @@ import inspect
 
 def list_everything() -> None:
     """List the tasks, environments, agents, cases and studies."""
-    from ..envs.core.game import method_of
     from ..envs.core.registry import GAMES, gymnasium_id, tasks
+    from ..envs.core.terms import method_of
     from ..market import built_in_cases, load_case
     from ..market.cases.load import RTS_GMLC
     from ..studies.catalogue import STUDIES

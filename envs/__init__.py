@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 from ..base.ids import BUILT_IN
 from ..base.validation import record
 from .core.chance import Chance
-from .core.game import Game, Player, Transition
+from .core.game import Game
 from .core.registry import make_game, register
 from .core.simulation import Simulation
+from .core.terms import Player, Transition
 
 __all__ = [
     "Chance",

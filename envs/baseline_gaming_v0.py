@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .core.game import Actions, Observations, Policy
 from .core.registry import register
 from .core.task import Task, TaskOptions
+from .core.terms import Actions, Observations, Policy
+from .demand_response.provider_views import BASELINE, LOAD
 from .demand_response_v0 import OFFERS, OVERCONSUMPTION, DemandResponse, State
-from .parts.provider_views import BASELINE, LOAD
 
 __all__ = ["SETTING", "env", "parallel_env", "vector_env"]
 

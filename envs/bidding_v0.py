@@ -5,7 +5,7 @@ from typing import Any
 from .core.registry import register
 from .core.task import Task, TaskOptions
 from .day_ahead_v0 import DayAhead, State
-from .parts.net_load import load_bins
+from .inputs.net_load import load_bins
 
 __all__ = ["SETTING", "env", "parallel_env", "vector_env"]
 

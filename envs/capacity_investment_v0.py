@@ -10,35 +10,27 @@ from pydantic import Field
 
 from ..base.arrays import Floats
 from ..base.validation import Finite, InputError, NonNegative, Positive, Share, record
+from ..market.accounts import MONEY, info_of, labels_of
 from ..market.auction import Solver
 from ..market.case import by_period, column
 from ..market.case_parts import BEYOND_AN_HOUR, note_ignored
 from ..market.demand_response.net_benefit import Payment, deduction
-from ..market.investment.capacity import Interruptible, Year, YearMarket
+from ..market.investment.capacity import ClearedYear, Interruptible, YearMarket
 from ..market.investment.expansion import HOURS_A_YEAR
-from ..market.ledger import money_labels
+from .bidders.firms import Owners, Strategic, aliases_of
 from .core.chance import Chance
-from .core.game import (
-    Actions,
-    Game,
-    Observations,
-    Player,
-    Transition,
-    continuous_actions,
-    squash,
-    unit_interval,
-)
+from .core.game import Game
 from .core.needs import Need, needs_discrete
 from .core.registry import register
 from .core.states import mapped
-from .parts import option_needs
-from .parts.calendar import Calendar, CalendarOptions
-from .parts.capacity_books import CAPACITY, EARNINGS, invest, observe_year
-from .parts.cases import AnyCase, CaseOptions, open_case
-from .parts.firms import Owners, Strategic, aliases_of
-from .parts.investors import CapacityCost, Growth, Megawatts, cost_by_unit
-from .parts.profiles import ProfileOptions
-from .parts.representative_days import sample_year
+from .core.terms import Actions, Observations, Player, Transition, continuous_actions, squash, unit_interval
+from .inputs import option_needs
+from .inputs.calendar import Calendar, CalendarOptions
+from .inputs.cases import AnyCase, CaseOptions, open_case
+from .inputs.profiles import ProfileOptions
+from .investment.capacity_books import CAPACITY, EARNINGS, invest, observe_year
+from .investment.investors import CapacityCost, Growth, Megawatts, cost_by_unit
+from .investment.representative_days import sample_year
 from .pictures import GREEN
 from .pictures.fleet import draw_fleet
 
@@ -49,6 +41,7 @@ __all__ = ["Options", "env", "parallel_env", "vector_env"]
 
 _LEVEL_LIMIT = 1000.0  # load stays within this factor of its start, however long it grows or shrinks
 _IDLE = 1e-3  # $/MW a year: earnings below this are rounding
+_TOTALS = ("shed", "spill", "fallbacks", *MONEY)
 
 
 @record
@@ -126,10 +119,7 @@ class CapacityInvestment(Game[State]):
         "welfare": "Welfare, less the value of load ($/year)",
         "threshold": "Net-benefit threshold ($/MWh)",
         "curtailed": "Demand response (MWh/year)",
-        "shed": "Load shed (MWh/year)",
-        "spill": "Energy spilled (MWh/year)",
-        "fallbacks": "Hours cleared by HiGHS (per year)",
-        **money_labels("year"),
+        **labels_of(_TOTALS, "year"),
         "response_payment": "Paid for demand response ($/year)",
     }
     scripts: ClassVar[tuple[str, ...]] = ("truthful", "rule-of-thumb")
@@ -208,7 +198,7 @@ class CapacityInvestment(Game[State]):
         return mapped(lambda field: np.repeat(field, chance.runs, axis=0), state)
 
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
-        options, total = self.options, self.firms.by_firm
+        options, total = self.options, self.firms.total
         share = self._grid[actions] if self.discrete else unit_interval(actions[..., 0]) * self._grid[-1]
         ordered, capacity, building = invest(
             share,
@@ -232,16 +222,13 @@ class CapacityInvestment(Game[State]):
             "welfare": -year.cost - charge.sum(axis=1),
             "threshold": year.threshold.copy(),
             "curtailed": year.curtailed,
-            "shed": year.shed,
-            "spill": year.spill,
-            "fallbacks": year.fallbacks,
-            **year.money._asdict(),
+            **info_of(year.totals, _TOTALS),
             "response_payment": year.response_payment,
         }
         return Transition(following, following.earnings - total(charge), info)
 
-    def _state(self, capacity: Floats, building: Floats, level: Floats, year: Year) -> State:
-        earnings, energy = self.firms.by_firm(year.earnings), self.firms.by_firm(year.energy)
+    def _state(self, capacity: Floats, building: Floats, level: Floats, year: ClearedYear) -> State:
+        earnings, energy = self.firms.total(year.earnings), self.firms.total(year.energy)
         return State(capacity, building, level, earnings, energy, year.price, year.threshold)
 
     def observe(self, state: State) -> Observations:
@@ -263,11 +250,12 @@ class CapacityInvestment(Game[State]):
         return (2 * position - 1).astype(np.float32)[:, None]
 
     def option_needs(self) -> Iterator[Need]:
-        options, of_response = (
-            self.options,
+        options = self.options
+        yield Need(
             "retail_rate interruptible_load reservation_mean reservation_deviation",
+            'demand response, but payment is "none"',
+            options.payment != "none",
         )
-        yield Need(of_response, 'demand response, but payment is "none"', options.payment != "none")
         yield Need("representative_days", "a series of several days", self._days > 1)
         yield needs_discrete("investment_levels", options)
         yield from option_needs.of_case(self.case)

@@ -13,9 +13,10 @@ from ..base.validation import InputError, record
 from ..market import cattle
 from ..market.cattle.herd import NORMAL_HERD, play_year
 from .core.chance import Chance
-from .core.game import Actions, Game, Observations, Player, Transition, continuous_actions
+from .core.game import Game
 from .core.needs import Need, needs_discrete
 from .core.registry import register
+from .core.terms import Actions, Observations, Player, Transition, continuous_actions
 from .pictures import BLUE, VERMILION
 
 if TYPE_CHECKING:

@@ -4,37 +4,38 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
-from gymnasium.spaces import Box, Discrete
 
 from ..base.arrays import Floats
 from ..base.jit import compiled
-from ..base.validation import InputError, Share, record
+from ..base.validation import Share, record
 from ..market import Bids, clear
-from ..market.auction import NO_BUSES, NO_CURVES, Solver, stack_curves
+from ..market.accounts import MONEY, PHYSICAL, REDISPATCH, RESERVE, info_of, labels_of
+from ..market.auction import NO_CURVES, Solver, stack_curves
 from ..market.case import mean_day
 from ..market.case_parts import BEYOND_AN_HOUR, note_ignored
-from ..market.designs import PRICING_RULES, Submitted, Venue
+from ..market.designs import PRICING_RULES, Submitted
+from ..market.designs.nodal import FullVenue, posting_by
 from ..market.designs.options import PricingOptions, check_pricing
 from ..market.imbalance import CONGESTED
-from ..market.kernel.model import LINEAR, QUADRATIC
-from ..market.orders import bid_lines, demand_curves, marginal_cost, true_bids
+from ..market.orders import bid_lines, demand_curves, true_bids
+from ..market.participants import Participants
 from ..market.year import Date
+from .bidders.firms import Firms, Strategic, aliases_of
+from .bidders.holdings import Holdings
+from .bidders.layout import ActionLayout
+from .bidders.offers import OfferOptions, check_action_count, check_offers
+from .bidders.reserve_asks import Requirement, ReserveAskOptions
 from .core.chance import Chance
-from .core.game import Actions, Observations, Player, Tour, Transition, typical_price
+from .core.hooks.pictures import Tour
 from .core.needs import Need, needs_discrete
 from .core.registry import register
 from .core.states import flat_field, mapped
-from .parts import option_needs
-from .parts.calendar import Calendar, CalendarOptions, Day
-from .parts.calendar_game import CalendarGame
-from .parts.cases import AnyCase, CaseOptions, open_case
-from .parts.day_reserves import MARKET_LABELS, PLAYER_LABELS, DayReserves
-from .parts.day_totals import DAY_LABELS, day_totals
-from .parts.firms import Firms, Strategic, aliases_of
-from .parts.net_load import net_load_bins, with_net_load
-from .parts.offers import OfferOptions, check_offers
-from .parts.reserve_asks import ReserveAskOptions
-from .parts.stages import Stages
+from .core.terms import Actions, Observations, Transition, typical_price
+from .inputs import option_needs
+from .inputs.calendar import Calendar, CalendarOptions, Day
+from .inputs.calendar_game import CalendarGame
+from .inputs.cases import AnyCase, CaseOptions, open_case
+from .inputs.net_load import net_load_bins, with_net_load
 from .pictures.grid import ClearedDay, describe_day, draw_day
 from .pictures.output import is_large
 from .pictures.tour import GridTour
@@ -43,6 +44,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 __all__ = ["Options", "env", "parallel_env", "vector_env"]
+
+_TOTALS: tuple[str, ...] = (*PHYSICAL, *MONEY, "consumer_cost", "producer_rent", *REDISPATCH)  # in `info`
 
 
 @record
@@ -67,8 +70,6 @@ class Options(ReserveAskOptions, PricingOptions, OfferOptions, CalendarOptions, 
     def __post_init__(self) -> None:
         check_offers(self)
         check_pricing(self, zones_own_units=self.firms == "zone")
-        if self.reserve_requirement and self.pricing != "nodal":
-            raise InputError(f"reserve_requirement needs pricing='nodal', but pricing is {self.pricing!r}")
 
 
 class Yesterday(NamedTuple):
@@ -92,7 +93,7 @@ class DayAhead(CalendarGame[State]):
     options: Options
     reward_label = "Net earnings ($/day)"
     player_info: ClassVar = {"energy": "Energy sold (MWh/day)", "markup": "Mark-up (share of offer price)"}
-    market_info: ClassVar = DAY_LABELS
+    market_info: ClassVar = labels_of(_TOTALS)
     only_shown = ("dispatch",)
 
     def __init__(self, options: Options) -> None:
@@ -108,31 +109,30 @@ class DayAhead(CalendarGame[State]):
         self._bids = Bids(None, *lines, true_bids(case).limit)
         self._demand = demand_curves(self._bids)
         elastic = options.price_sensitivity > 0 or self._demand is not NO_CURVES
-        venue = Venue(case, self.firms.supply_unit, case.lse_bus if elastic else NO_BUSES, options)
-        self.pricing = PRICING_RULES[options.pricing](venue)
-        self.stages = Stages(self.firms, options.stages)
-        self.reserves = DayReserves(case, options, self.firms) if options.reserve_requirement else None
-        if self.reserves:  # only then, so that other markets' steps stay as quick
-            vars(self).update(
-                player_info=self.player_info | PLAYER_LABELS, market_info=DAY_LABELS | MARKET_LABELS
-            )
+        participants = Participants(case, self.firms.supply_unit, len(case.lses) * elastic)
+        self.pricing = PRICING_RULES[options.pricing](FullVenue.of(participants, options))
+        self._holdings, self._totals = Holdings(participants, self.firms), _TOTALS
+        self._reserve = (
+            Requirement(participants, self._holdings, options) if options.reserve_requirement else None
+        )
+        if self._reserve:  # only then, so that other markets' steps stay as quick
+            self._totals += RESERVE
+            own = {"reserve": "Reserve held (mean MW)"}
+            vars(self).update(player_info=self.player_info | own, market_info=labels_of(self._totals))
+        self.layout = ActionLayout(
+            self.firms.players(case.period_hours * self.calendar.periods, options.aspiration),
+            firms_offer_twice=options.stages == 2,
+            ask_levels=options.ask_levels,
+        )
+        self.players = self.layout.players
+        check_action_count(int(getattr(self.players[0].action_space, "n", 0)), _cure(options))
         self.observation_size = (3 + self.calendar.shows_net_load) * self.calendar.periods
         if self.calendar.shows_net_load:
             self.state_bins = net_load_bins(self.calendar, first=3 * self.calendar.periods)
         self.seasonal = self.calendar.has_series
         if not self.rewritten:
-            self.inert = self._inert_seats()
+            self.seats_without_effect = self._seats_without_effect()
             self.repeats = self.calendar.steady and not options.forecast_error
-        self.players = tuple(
-            Player(
-                self.firms.names[seat],
-                self.firms.labels[seat],
-                self._action_space(),
-                reward_scale=max(float(most), 1.0),
-                truthful_action=self.stages.truthful_index(seat),
-            )
-            for seat, most in enumerate(self._most_earnings())
-        )
 
     def reset(self, chance: Chance) -> State:
         runs, periods, case = chance.runs, self.calendar.periods, self.case
@@ -144,28 +144,32 @@ class DayAhead(CalendarGame[State]):
         return state._replace(day=self.calendar.moved(state.day, dates))
 
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
-        day = state.day
-        actions, reserves = self.reserves.split(actions) if self.reserves else (actions, None)
-        supply, redispatch, markup = self.stages.offer(actions)
+        day, holdings = state.day, self._holdings
+        # Firms offer, to each stage and for reserve where the rules ask for it. LSEs bid truthfully.
+        (order,), second_order, ask = self.layout.split(actions)
+        supply, markup = self.firms.offer(order)
+        redispatch = supply if second_order is None else self.firms.offer(second_order)[0]
         demand, load = self._demand_on(day, chance)
-        settled = self.pricing.settle(
-            Submitted(supply, demand, load, self.calendar.available(day), redispatch, reserves)
+        reserves = self._reserve.offers(ask) if self._reserve else None
+        # The pricing rule clears the day and posts it.
+        orders = Submitted(supply, demand, load, self.calendar.available(day), redispatch, reserves)
+        outcome, _, position, accounts, totals = posting_by(self.pricing, orders)
+        # Each firm is paid, and sees its own prices and output.
+        info = {
+            "energy": holdings.total(accounts["energy"]),
+            "markup": markup,
+            **info_of(totals, self._totals),
+        }
+        if self._reserve:
+            info["reserve"] = holdings.total(accounts["reserve"])
+        self.firms.rule.alarm.check(redispatch, info["shed"])
+        price, output = holdings.seen(outcome.lmp, position)
+        cleared = Yesterday(
+            price, output, outcome.lmp, outcome.flow, position[..., self.pricing.participants.units]
         )
-        outcome = settled.outcome
-        accounts = self.firms.settle(outcome.lmp, outcome.quantity, settled.premium)
-        totals, imbalanced = day_totals(settled, accounts.cost)
-        if imbalanced:
-            totals["welfare"] -= self.case.imbalance_cost(totals["shed"], totals["spill"])
-            self.firms.rule.alarm.check(redispatch, totals["shed"])
-        if demand.shape[3]:
-            bought = -outcome.quantity[..., supply.shape[3] : supply.shape[3] + demand.shape[3]]
-            value = (demand[:, :, LINEAR] - demand[:, :, QUADRATIC] * bought) * bought
-            totals["welfare"] += value.sum(axis=(1, 2))
-        info = {"energy": accounts.energy, "markup": markup, **totals}
-        if self.reserves and settled.held:
-            self.reserves.add_to(info, settled.held)
-        cleared = Yesterday(accounts.price, accounts.output, outcome.lmp, outcome.flow, accounts.dispatch)
-        return Transition(State(self.calendar.after(day, chance), cleared), accounts.earnings, info)
+        return Transition(
+            State(self.calendar.after(day, chance), cleared), holdings.total(accounts["earnings"]), info
+        )
 
     def read_by_step(self, state: State) -> State:
         if self.rewritten:
@@ -180,8 +184,7 @@ class DayAhead(CalendarGame[State]):
         return with_net_load(seen, calendar, state.day) if calendar.shows_net_load else seen
 
     def truthful(self, player: int, observation: Observations) -> Actions:
-        actions = self.stages.truthful(len(observation), player)
-        return self.reserves.asking_nothing(actions) if self.reserves else actions
+        return self.layout.join(player, self.firms.rule.truthful(len(observation), player))
 
     def option_needs(self) -> Iterator[Need]:
         options = self.options
@@ -191,8 +194,7 @@ class DayAhead(CalendarGame[State]):
         yield from option_needs.of_offers(options)
         yield from option_needs.of_reserve(options)
         yield needs_discrete("reserve_levels", options)
-        yield Need("separate_offers", 'redispatch="market"', options.redispatch == "market")
-        yield Need("trade_share", "two zones or more", len(set(self.case.zones)) > 1)
+        yield from option_needs.of_pricing(self.case, options)
 
     def explain(self, key: str) -> str | None:
         return self.calendar.explain(key, self.case) or self.firms.rule.why_shed() or CONGESTED
@@ -221,11 +223,7 @@ class DayAhead(CalendarGame[State]):
         flexible, bids = self.options.price_sensitivity * np.maximum(load, 0), self._bids
         return stack_curves(bids.linear, bids.quadratic, -(bids.limit + flexible), 0.0), load - flexible
 
-    def _action_space(self) -> Discrete | Box:
-        space = self.stages.action_space()
-        return self.reserves.widened(space) if self.reserves else space
-
-    def _inert_seats(self) -> frozenset[int]:
+    def _seats_without_effect(self) -> frozenset[int]:
         """Firms whose output is fixed; but under other rules, an offer may set what that output is paid."""
         truth = self.firms.rule.truth
         matters = truth.capacity > truth.minimum
@@ -233,14 +231,12 @@ class DayAhead(CalendarGame[State]):
             matters |= truth.capacity != 0
         return frozenset(np.flatnonzero(self.firms.total(1.0 * matters) == 0).tolist())
 
-    def _most_earnings(self) -> Floats:
-        """MaxDNE, the earnings from which Roth-Erev takes its first propensities."""
-        if self.options.aspiration == "ames":
-            return self.calendar.periods * self.firms.most_hourly_earnings()
-        truth = self.firms.rule.truth
-        return self.calendar.periods * self.firms.total(
-            marginal_cost(truth, truth.capacity)[0] * truth.capacity
-        )
+
+def _cure(options: Options) -> str:
+    """For a grid of too many actions."""
+    if options.stages == 2:
+        return "redispatch='market' squares their number; try separate_offers=False or continuous=True"
+    return "try fewer reserve_levels"
 
 
 @compiled

@@ -10,6 +10,7 @@ from pydantic import Field
 from ..base.arrays import Floats, Ints
 from ..base.validation import Finite, InputError, NonNegative, Several, Share, record
 from ..market import Case, load_case
+from ..market.accounts import MONEY, PHYSICAL, info_of, labels_of
 from ..market.auction import Solver
 from ..market.case import Bus, mean_day
 from ..market.case_parts import BEYOND_AN_HOUR, note_ignored
@@ -20,10 +21,12 @@ from ..market.demand_response.programme import Consumption, ReductionMarket, res
 from ..market.demand_response.recent import MaxAge, within_age
 from ..market.demand_response.rules import AdjustmentKind, BaselineRule, remembering
 from ..market.imbalance import CONGESTED
-from ..market.ledger import money_labels
 from ..market.year import Date
 from .core.chance import Chance
-from .core.game import (
+from .core.needs import Need
+from .core.registry import register
+from .core.states import flat_field
+from .core.terms import (
     Actions,
     Observations,
     Player,
@@ -32,15 +35,12 @@ from .core.game import (
     typical_price,
     unit_interval,
 )
-from .core.needs import Need
-from .core.registry import register
-from .core.states import flat_field
-from .parts import option_needs
-from .parts.calendar import Calendar, CalendarOptions, Day, days_in_words
-from .parts.calendar_game import CalendarGame
-from .parts.cases import AnyCase, CaseOptions, open_case
-from .parts.provider_loads import LoadOptions, ProviderLoads
-from .parts.provider_views import BASELINE, HOURLY, LOAD, observe_morning
+from .demand_response.provider_loads import LoadOptions, ProviderLoads
+from .demand_response.provider_views import BASELINE, HOURLY, LOAD, observe_morning
+from .inputs import option_needs
+from .inputs.calendar import Calendar, CalendarOptions, Day, days_in_words
+from .inputs.calendar_game import CalendarGame
+from .inputs.cases import AnyCase, CaseOptions, hourly, open_case
 from .pictures import SKY
 
 if TYPE_CHECKING:
@@ -123,12 +123,7 @@ class DemandResponse(CalendarGame[State]):
         "overconsumption": "Consumed to raise the baseline (MWh/day)",
     }
     market_info: ClassVar = {
-        "mean_lmp": "Mean LMP ($/MWh)",
-        "welfare": "Welfare, less the value of fixed load ($/day)",
-        "shed": "Load shed (MWh/day)",
-        "spill": "Energy spilled (MWh/day)",
-        "fallbacks": "Hours cleared by HiGHS (per day)",
-        **money_labels(),
+        **labels_of(PHYSICAL + MONEY),
         "response_payment": "Paid for reductions ($/day)",
         "unpaid": "Energy that was delivered but not billed ($/day)",
     }
@@ -138,7 +133,7 @@ class DemandResponse(CalendarGame[State]):
 
     def __init__(self, options: Options) -> None:
         self.options = options
-        case = self.case = open_case(options)
+        case = self.case = hourly(open_case(options), self.name)
         note_ignored(self.name, case, BEYOND_AN_HOUR)
         self.calendar = Calendar(case, CalendarOptions(load_noise=options.load_noise))
         periods = self.calendar.periods
@@ -211,28 +206,21 @@ class DemandResponse(CalendarGame[State]):
             options.consumption,
         )
         own, market = settle_providers(*metered, state.true_load, called.reduction, called.lmp, *self._rates)
-        money, paid, unpaid, in_hours = called.money, market[0], market[1], state.baseline[..., self._hours]
+        totals, in_hours = called.totals, state.baseline[..., self._hours]
+        surplus = self._market.surplus(state.true_load - metered.load, load, available)
+        totals["welfare"] = surplus - market["value_given_up"]
+        totals["load_payment"] += market["response_payment"]
+        totals["generator_revenue"] += market["unpaid"]
         info = {
             "baseline": in_hours.sum(axis=-1) / in_hours.shape[-1],
-            "credited": own[1],
-            "phantom": own[2],
-            "overpayment": own[3],
-            "overconsumption": own[4],
-            "mean_lmp": called.mean_lmp,
-            "welfare": self._market.surplus(state.true_load - metered.load, load, available) - market[2],
-            "shed": called.shed,
-            "spill": called.spill,
-            "fallbacks": called.fallbacks,
-            **money._asdict(),
-            "load_payment": money.load_payment + paid,
-            "generator_revenue": money.generator_revenue + unpaid,
-            "response_payment": paid,
-            "unpaid": unpaid,
+            **info_of(own, ("credited", "phantom", "overpayment", "overconsumption")),
+            **info_of(totals, PHYSICAL + MONEY),
+            **info_of(market, ("response_payment", "unpaid")),
         }
         memory, today = state.memory.copy(), self._same_type(state.day)
         memory[today] = self.rule.update(memory[today], metered.load, called.reduction > 0, called.lmp)
         days = self.calendar.after(system_day, chance), self.loads.after(state.day, chance)
-        return Transition(self._morning(*days, memory, called.lmp), own[0], info)
+        return Transition(self._morning(*days, memory, called.lmp), own["gain"].copy(), info)
 
     def observe(self, state: State) -> Observations:
         day_type, level = self.loads.day_type(state.day), state.system_day.level

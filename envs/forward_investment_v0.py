@@ -19,25 +19,17 @@ from ..market.investment.expansion import HOURS_A_YEAR, Plan, Timetable, Years, 
 from ..market.investment.layers import Stratum, check_strata
 from ..market.investment.spot import SpotMarket
 from ..tables.options import LoadShapeOptions
+from .bidders.firms import aliases_of, by_name
 from .core.chance import Chance
-from .core.game import (
-    Actions,
-    Game,
-    Observations,
-    Player,
-    Policy,
-    Transition,
-    continuous_actions,
-    strategic_seats,
-)
+from .core.game import Game
 from .core.needs import Need
 from .core.registry import register
-from .parts import option_needs
-from .parts.building import BUILDING, RISES, RUNNING, YEAR, advance, observe_fleet
-from .parts.cases import AnyCase, Seats
-from .parts.firms import aliases_of, by_name
-from .parts.growing_load import load_model
-from .parts.investors import CapacityCost, Growth, Megawatts, cost_by_unit
+from .core.terms import Actions, Observations, Player, Policy, Transition, continuous_actions, strategic_seats
+from .inputs import option_needs
+from .inputs.cases import AnyCase, Seats
+from .investment.building import BUILDING, RISES, RUNNING, YEAR, advance, observe_fleet
+from .investment.growing_load import load_model
+from .investment.investors import CapacityCost, Growth, Megawatts, cost_by_unit
 from .pictures import VERMILION
 from .pictures.fleet import draw_fleet
 
@@ -221,8 +213,8 @@ class ForwardInvestment(Game[State]):
         return State(*np.zeros((2, chance.runs), np.int64), *by_player)
 
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
-        wanted, luck = (actions if self.discrete else actions[..., 0]) > 0, chance.uniform(0, 1)
-        node, *following = advance(*state, wanted, luck, self._is_open, self.options.lead_time, self._stride)
+        wanted, noise = (actions if self.discrete else actions[..., 0]) > 0, chance.uniform(0, 1)
+        node, *following = advance(*state, wanted, noise, self._is_open, self.options.lead_time, self._stride)
         own, market = self._by_player.take(node, axis=1), self._by_market.take(node, axis=1)
         info = {key: own[row] for row, key in enumerate(self.player_info, 1)}
         for row, key in enumerate(self.market_info):

@@ -5,7 +5,7 @@ from typing import Any
 from .core.registry import register
 from .core.task import Task, TaskOptions
 from .day_ahead_v0 import DayAhead, State
-from .parts.textbook_cases import NORTH_SOUTH
+from .inputs.textbook_cases import NORTH_SOUTH
 
 __all__ = ["SETTING", "env", "parallel_env", "vector_env"]
 

@@ -9,10 +9,10 @@ from ..base.arrays import Floats
 from ..market import Case, Generator, load_case
 from ..market.investment.expansion import HOURS_A_YEAR
 from .capacity_investment_v0 import CapacityInvestment, State
-from .core.game import Actions, Observations, Policy, squash
 from .core.registry import register
 from .core.task import Task, TaskOptions
-from .parts.capacity_books import BUILDING, CAPACITY, LEVEL, PRICE
+from .core.terms import Actions, Observations, Policy, squash
+from .investment.capacity_books import BUILDING, CAPACITY, LEVEL, PRICE
 
 __all__ = ["SETTING", "env", "parallel_env", "vector_env"]
 

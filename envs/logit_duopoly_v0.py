@@ -16,8 +16,9 @@ from pydantic import Field
 from ..base.arrays import Floats
 from ..base.validation import record
 from .core.chance import Chance
-from .core.game import Actions, Game, Observations, Player, Transition, continuous_actions, unit_interval
+from .core.game import Game
 from .core.registry import register
+from .core.terms import Actions, Observations, Player, Transition, continuous_actions, unit_interval
 from .pictures import BLUE, VERMILION
 
 if TYPE_CHECKING:

@@ -18,18 +18,10 @@ from ..base.arrays import Floats, Ints
 from ..base.jit import compiled, inlined
 from ..base.validation import InputError, Several, record
 from .core.chance import Chance
-from .core.game import (
-    Actions,
-    Game,
-    Observations,
-    Player,
-    Transition,
-    continuous_actions,
-    squash,
-    unit_interval,
-)
+from .core.game import Game
 from .core.needs import Need, needs_discrete
 from .core.registry import register
+from .core.terms import Actions, Observations, Player, Transition, continuous_actions, squash, unit_interval
 from .pictures import BLUE, VERMILION
 
 if TYPE_CHECKING:

@@ -1,37 +1,46 @@
-"""Batteries trade in a real-time LMP market, with a known optimum. One step is an hour."""
+"""Batteries trade in a real-time LMP market, with a known optimum. One step is a period.
+
+Each day is committed on its forecast. Then, in each period, batteries and any strategic firms bid, the grid
+clears on actual load and wind, and the result is posted: see `real_time/grid.py`.
+"""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import fields
 from operator import itemgetter
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
 from ..base.arrays import Floats, Ints
 from ..base.limits import check_fits
 from ..base.validation import InputError, record
+from ..market.accounts import labels_of
 from ..market.case_parts import Part, note_ignored
+from ..market.designs.options import check_pricing
 from ..market.imbalance import CONGESTED
-from ..market.ledger import money_labels
+from ..market.storage.planning import Lattice
 from ..market.year import Date
+from .bidders.batteries import Batteries
+from .bidders.battery_scripts import BatteryScripts, Seen
+from .bidders.firms import aliases_of
+from .bidders.layout import ActionLayout
+from .core.actions import grid_of
 from .core.chance import Chance
-from .core.game import Actions, Observations, Tour, Transition, squash
+from .core.hooks.pictures import Tour
 from .core.needs import Need, is_changed, needs_discrete
 from .core.registry import register
 from .core.states import flat_field, mapped
-from .parts import option_needs
-from .parts.battery_scripts import Seen
-from .parts.calendar import Day
-from .parts.calendar_game import CalendarGame
-from .parts.cases import CaseOptions, open_case
-from .parts.firms import aliases_of
-from .parts.hourly_grid import GridOptions, HourlyGrid
-from .parts.hourly_seats import Seats
-from .parts.hourly_units import LastHour
-from .parts.price_series import PriceOptions, PriceSeries
-from .parts.table_files import check_nothing_chosen
-from .parts.venue import EPISODE_DAYS, Cleared, Hour, Venue
-from .pictures.storage import Shown, StorageTour, describe_hours, draw_hours
+from .core.terms import Actions, Observations, Transition, squash
+from .inputs import option_needs
+from .inputs.calendar import Day
+from .inputs.calendar_game import CalendarGame
+from .inputs.cases import CaseOptions, open_case
+from .inputs.table_files import check_nothing_chosen
+from .pictures.storage import ShownPeriods, StorageTour, describe_hours, draw_hours
+from .real_time.grid import TOTALS, GridOptions, RealTimeGrid
+from .real_time.marketplace import EPISODE_DAYS, Marketplace, Period, Traded
+from .real_time.plans import battery_choices
+from .real_time.price_series import PriceOptions, PriceSeries
+from .real_time.units import LastPeriod
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,12 +56,31 @@ _COMING = _FORECASTS + _RECENT
 _NEEDS_A_GRID = (
     *("strategic", "commitment", "load_shape", "loads", "availability"),
     *("load_noise", "forecast_error", "net_load", "reserve_requirement"),
+    *("pricing", "redispatch", "zones", "trade_share"),
 )
 
 
 @record
 class Options(PriceOptions, GridOptions, CaseOptions):
     """The options of `real_time_v0`."""
+
+
+def _labels(totals: Sequence[str], step: str) -> tuple[str, dict[str, str], dict[str, str]]:
+    """Of the reward, the players' `info` and the market's."""
+    of_players = {
+        "energy": f"Energy sold, less energy bought (MWh/{step})",
+        "stored": "Energy stored (MWh)",
+        "lmp": "Own LMP ($/MWh)",
+        "reserve": "Reserve held (MW)",
+        "markup": "Mark-up (share of offer price)",
+        "owner_earnings": f"Net earnings of all that its owner has ($/{step})",
+    }
+    of_market = labels_of(totals, step) | {
+        "fallbacks": f"{step.capitalize()}s cleared by HiGHS (share)",
+        "reserve_price": "Reserve price ($/MW)",
+    }
+    hourly = {"reserve_shortfall": "Shortfall of reserve (MW)"} if step == "hour" else {}
+    return f"Net earnings ($/{step})", of_players, of_market | hourly
 
 
 class Past(NamedTuple):
@@ -63,12 +91,12 @@ class Past(NamedTuple):
 
 
 class State(NamedTuple):
-    hours: Ints  # played so far
+    hours: Ints  # the periods played so far
     today: Day
     tomorrow: Day
     forecast: Floats  # (runs, players, hours): prices for the last hours of yesterday, today and tomorrow
     stored: Floats  # (runs, batteries) MWh
-    last: LastHour
+    last: LastPeriod
     past: Past
 
     def __getattr__(self, name: str) -> Any:
@@ -79,41 +107,35 @@ class RealTime(CalendarGame[State]):
     name = "real_time_v0"
     options: Options
     step_name = "hour"
-    reward_label = "Net earnings ($/hour)"
-    player_info: ClassVar = {
-        "energy": "Energy sold, less energy bought (MWh/hour)",
-        "stored": "Energy stored (MWh)",
-        "lmp": "Own LMP ($/MWh)",
-        "reserve": "Reserve held (MW)",
-        "markup": "Mark-up (share of offer price)",
-        "owner_earnings": "Net earnings of all that its owner has ($/hour)",
-    }
-    market_info: ClassVar = {
-        "mean_lmp": "Mean LMP ($/MWh)",
-        "welfare": "Welfare, less the value of fixed load ($/hour)",
-        "shed": "Load shed (MWh/hour)",
-        "spill": "Energy spilled (MWh/hour)",
-        "fallbacks": "Hours cleared by HiGHS (share)",
-        **money_labels("hour"),
-        "storage_revenue": "Batteries' revenue, less purchases ($/hour)",
-        "reserve_price": "Reserve price ($/MW)",
-        "reserve_shortfall": "Shortfall of reserve (MW)",
-        "reserve_payment": "Paid for reserve ($/hour)",
-    }
+    reward_label, player_info, market_info = _labels(TOTALS, step_name)
     scripts = ("truthful", "threshold", "idle", "optimal")
     foresees = True
-    discount = 0.98
+    discount = 0.98  # an hour
 
     def __init__(self, options: Options) -> None:
-        self.options, case = options, open_case(options)
         _check_together(options)
-        self.grid = HourlyGrid(case, options) if options.prices is None else None
-        self.venue: Venue = self.grid or PriceSeries(case, options)
-        self.case, self.calendar, self.scale = self.venue.case, self.venue.calendar, self.venue.scale
-        self.seats = Seats(self.case, options, self.scale, self.grid.offers.firms if self.grid else None)
-        self.players, self.aliases = self.seats.players, aliases_of(self.case)
-        self._stores, self._count = self.seats.batteries.stores, self.seats.batteries.count
-        self._size = np.append(self._stores.power, self.grid.offers.firm_size if self.grid else ())
+        self.options, case = options, open_case(options, options.zones)
+        grid = self.grid = RealTimeGrid(case, options) if options.prices is None else None
+        place = self.marketplace = cast(Marketplace, grid or PriceSeries(case, options))
+        self.case, self.calendar, self.scale = place.case, place.calendar, place.scale
+        self.batteries = Batteries(self.case, options, self.scale, options.continuous)
+        self.layout = ActionLayout(
+            self.batteries.players,
+            grid.firms.players(case.period_hours) if grid else (),
+            firms_offer_twice=options.stages == 2,
+            ask_levels=options.ask_levels,
+        )
+        self.players, self.aliases = self.layout.players, aliases_of(self.case)
+        self._stores, self._count = self.batteries.stores, self.batteries.count
+        self._scripts = [BatteryScripts(self.batteries, seat) for seat in range(self._count)]
+        self._choices: dict[int, tuple[Actions, Lattice]] = {}
+        # This game's own labels stand in front of those of the class.
+        if (hours := case.period_hours) != 1 or options.pricing != "nodal":
+            step, self.discount = "hour" if hours == 1 else "period", self.discount**hours
+            labels = _labels(grid.totals if grid else TOTALS, step)
+            vars(self).update(
+                zip(("step_name", "reward_label", "player_info", "market_info"), (step, *labels), strict=True)
+            )
         self.why_inexact = self._why_inexact()
         note_ignored(self.name, case, self._ignored_parts())
         self.horizon = EPISODE_DAYS * self.calendar.periods
@@ -138,14 +160,14 @@ class RealTime(CalendarGame[State]):
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
         price, output, earnings, last, known = self._clear(state, actions, chance)
         stored = self._stores.after(state.stored, output[:, : self._count])
-        known |= {"energy": output, "stored": self._for_all(stored), "lmp": price}
+        known |= {"energy": self._stores.hours * output, "stored": self._for_all(stored), "lmp": price}
         info = {key: known[key] if key in known else np.zeros(price.shape) for key in self.player_info}
         info |= {key: known[key] if key in known else np.zeros(chance.runs) for key in self.market_info}
         charge = self._for_all(stored / self._stores.energy)
         past = Past(
             _appended(state.past.price, price),
             _appended(state.past.charge, charge),
-            np.clip(output / self._size, -1, 1),
+            np.clip(output / self.marketplace.size, -1, 1),
             info["reserve_price"].copy(),
         )
         state = state._replace(hours=state.hours + 1, stored=stored, last=last, past=past)
@@ -187,9 +209,14 @@ class RealTime(CalendarGame[State]):
     def foresee(self, state: State, actions: Actions, chance: Chance, player: int) -> Actions:
         """Clear each hour at each order that the player could make, with all else as `actions` leave it."""
         if player >= self._count:
-            offers = self.seats.firm_choices()
+            assert self.grid
+            offers = self.layout.at_every_ask(player, grid_of(self.grid.firms.rule.action_space()))[0]
             return offers[self._rewards(state, actions, chance, player, offers).argmax(axis=2).T]
-        choices, lattice = self.seats.battery_choices(player)
+        if player not in self._choices:
+            self._choices[player] = battery_choices(
+                self.batteries, self.layout, player, bool(self.options.ask_levels)
+            )
+        choices, lattice = self._choices[player]
         check_fits(f"a plan of {len(actions):,} hours", 4 * len(actions) * len(lattice.levels))
         level, choice = lattice.example
         rewards = self._rewards(state, actions, chance, player, choices[choice], lattice.levels[level])
@@ -210,6 +237,7 @@ class RealTime(CalendarGame[State]):
         yield from option_needs.of_split(self.calendar)
         yield from option_needs.of_offers(options, bool(options.strategic))
         yield from option_needs.of_reserve(options)
+        yield from option_needs.of_pricing(self.case, options, bool(options.strategic))
 
     def _ignored_parts(self) -> Collection[Part]:
         if not self.grid:
@@ -225,7 +253,7 @@ class RealTime(CalendarGame[State]):
         return self.calendar.explain(key, self.case) or f"offers, ramps or batteries may bind, or {CONGESTED}"
 
     def tour(self) -> Tour | None:
-        return StorageTour([store.name for store in self.case.storages], self.horizon)
+        return StorageTour([store.name for store in self.case.storages], self.horizon, self.step_name)
 
     def describe(self, state: State) -> str:
         return describe_hours(self._shown(state))
@@ -239,9 +267,11 @@ class RealTime(CalendarGame[State]):
     def _why_inexact(self) -> str | None:
         grid, by_price = self.grid, self.options.bids == "prices"
         ramps_bind = grid and grid.units.ramps_can_bind(self.calendar.ever_derated())
-        minutes = self.venue.minutes if isinstance(self.venue, PriceSeries) else 60
+        own = self.case.period_minutes
+        minutes = self.marketplace.minutes if isinstance(self.marketplace, PriceSeries) else own
+        averaged = f"the {minutes:g}-minute prices are averaged to {self.step_name}s"
         reasons = {
-            f"the {minutes:g}-minute prices are averaged to hours, which hides their swings": minutes < 60,
+            f"{averaged}, which hides their swings": minutes < own,
             "a plan knows nothing of changes that a subclass makes to a step": self.rewritten,
             "a plan keeps the others' actions as they were played": grid and len(self.players) > 1,
             "a plan takes the ramps from the hours as they were played": ramps_bind,
@@ -253,7 +283,7 @@ class RealTime(CalendarGame[State]):
     def _begin(self, today: Day, tomorrow: Day) -> State:
         """The hours before an episode are shown at the price that is forecast for its first."""
         runs, stores = len(today.position), self._stores
-        days = [self.venue.forecast(day).swapaxes(1, 2) for day in (today, tomorrow)]
+        days = [self.marketplace.forecast(day) for day in (today, tomorrow)]
         price = days[0][..., :1].repeat(_REMEMBERED, axis=2)
         forecast, stored = (
             np.concatenate([price[..., :_RECENT], *days], axis=2),
@@ -262,18 +292,20 @@ class RealTime(CalendarGame[State]):
         charge = self._for_all(stored / stores.energy)[..., None].repeat(_REMEMBERED, axis=2)
         past = Past(price, charge, np.zeros(price.shape[:2]), np.zeros(runs))
         dispatch = np.zeros((runs, len(self.case.generators) if self.grid else 0))
-        last = LastHour(dispatch > 0, dispatch)
+        last = LastPeriod(dispatch > 0, dispatch)
         return State(np.zeros(runs, np.int64), today, tomorrow, forecast, stored, last, past)
 
     def _next_day(self, state: State, chance: Chance) -> State:
         following = self.calendar.after(state.tomorrow, chance)
-        days = state.forecast[..., self.calendar.periods :], self.venue.forecast(following).swapaxes(1, 2)
+        days = state.forecast[..., self.calendar.periods :], self.marketplace.forecast(following)
         return state._replace(today=state.tomorrow, tomorrow=following, forecast=np.concatenate(days, axis=2))
 
-    def _clear(self, state: State, actions: Actions, chance: Chance) -> Cleared:
-        played = int(state.hours[0])
-        hour = Hour(state.today, played % self.calendar.periods, state.last if played else None)
-        return self.venue.clear(hour, self.seats.submitted(state.stored, actions), chance)
+    def _clear(self, state: State, actions: Actions, chance: Chance) -> Traded:
+        played, parts = int(state.hours[0]), self.layout.split(actions)
+        period = Period(state.today, played % self.calendar.periods, state.last if played else None)
+        return self.marketplace.clear(
+            period, self.batteries.orders(state.stored, parts.orders[0]), parts, chance
+        )
 
     def _rewards(
         self, state: State, actions: Actions, chance: Chance, player: int, tried: Actions, stored: Any = None
@@ -283,36 +315,44 @@ class RealTime(CalendarGame[State]):
         check_fits(f"planning {len(actions):,} hours of {chance.runs:,} runs", 16 * len(actions) * len(runs))
         rewards = np.empty((len(runs), len(actions)))
         for hour, played in enumerate(actions):
-            luck = chance.later(hour)
+            noise = chance.later(hour)
             for start in range(0, len(runs), _ROWS_AT_ONCE):
                 part = slice(start, start + _ROWS_AT_ONCE)
                 copies, trial = mapped(itemgetter(runs[part]), state), played[runs[part]]
                 trial[:, player] = tried[choices[part]]
                 if stored is not None:
                     copies.stored[:, player] = stored[choices[part]]
-                cleared = self._clear(copies, trial, luck._replace(seeds=luck.seeds[runs[part]]))
+                cleared = self._clear(copies, trial, noise._replace(seeds=noise.seeds[runs[part]]))
                 rewards[part, hour] = cleared.earnings[:, player]
-            state = self.step(state, played, luck).state
+            state = self.step(state, played, noise).state
         return rewards.reshape(chance.runs, len(tried), -1).swapaxes(1, 2)
 
     def _scripted(self, script: str, player: int, observation: Observations) -> Actions:
+        """Under every script a firm is truthful, and reserve is offered for nothing."""
+        if self.grid and player >= self._count:
+            return self.layout.join(
+                player, self.grid.firms.rule.truthful(len(observation), player - self._count)
+            )
         prices = self.scale.price(observation[:, _PRICES : _COMING + self.calendar.periods])
         charge = observation[:, _CHARGE].astype(np.float64)
         seen = Seen(charge, prices[:, _RECENT - 1], prices[:, 2 * _RECENT :])
-        return self.seats.scripted(script, player, seen)
+        return self.layout.join(player, getattr(self._scripts[player], script)(seen))
 
     def _for_all(self, by_battery: Floats) -> Floats:
         """With zeros for the firms."""
         return np.hstack([by_battery, np.zeros((len(by_battery), len(self.players) - self._count))])
 
-    def _shown(self, state: State) -> Shown:
+    def _shown(self, state: State) -> ShownPeriods:
         played, names = int(state.hours[0]), [store.name for store in self.case.storages]
         first = _REMEMBERED - min(played, _REMEMBERED - 1)
         price, charge = state.past.price[0, : self._count], state.past.charge[0, : self._count]
-        return Shown(names, played - _REMEMBERED + first, price[:, first:], charge[:, first - 1 :])
+        return ShownPeriods(
+            names, played - _REMEMBERED + first, price[:, first:], charge[:, first - 1 :], self.step_name
+        )
 
 
 def _check_together(options: Options) -> None:
+    check_pricing(options, zones_own_units=options.firms == "zone")
     if options.thresholds and options.thresholds[0] > options.thresholds[1]:
         raise InputError(
             f"thresholds: the price to charge must not exceed that to discharge; got {options.thresholds}"
@@ -320,9 +360,12 @@ def _check_together(options: Options) -> None:
     if options.prices is None:
         check_nothing_chosen(options, "prices", ("columns", "by", "where", "sheet", "known"))
         return
-    defaults = {field.name: field.default for field in fields(options)}
     for name in _NEEDS_A_GRID:
-        if (given := getattr(options, name)) is not defaults[name] and (np.ndim(given) or given):
+        if (
+            (given := getattr(options, name)) is not None
+            and is_changed(options, name)
+            and (np.ndim(given) or given)
+        ):
             raise InputError(
                 f"{name} needs a grid to clear, and prices takes its place; give only one of them"
             )

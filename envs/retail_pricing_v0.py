@@ -24,15 +24,16 @@ from ..market.retail.demand import (
 from ..market.retail.loop import RetailDay, RetailMarket
 from ..market.retail.smart_meter import MeterOptions
 from .core.chance import Chance
-from .core.game import Actions, Game, Info, Observations, Player, Transition, squash, typical_price
+from .core.game import Game
 from .core.needs import Need, needs_discrete
 from .core.registry import register
-from .parts import option_needs
-from .parts.calendar import Calendar, CalendarOptions
-from .parts.cases import AnyCase, CaseOptions, open_case
-from .parts.customers import customers
-from .parts.retail_bids import ADAPTIVE, IGNORE_RESPONSE, MARKUP, RetailBidOptions, RetailBidRule
+from .core.terms import Actions, Info, Observations, Player, Transition, squash, typical_price
+from .inputs import option_needs
+from .inputs.calendar import Calendar, CalendarOptions
+from .inputs.cases import AnyCase, CaseOptions, hourly, open_case
 from .pictures import BLUE, GREEN, MOST_NAMED, VERMILION
+from .retail.customers import customers
+from .retail.retail_bids import ADAPTIVE, IGNORE_RESPONSE, MARKUP, RetailBidOptions, RetailBidRule
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -114,7 +115,7 @@ class RetailPricing(Game[State]):
 
     def __init__(self, options: Options) -> None:
         self.options = options
-        whole = open_case(options)
+        whole = hourly(open_case(options), self.name)
         note_ignored(self.name, whole, BEYOND_AN_HOUR | {Part.DAYS})
         case = self.case = mean_day(whole)
         self.market = market = RetailMarket(case, *customers(case, options), options.solver)
@@ -122,7 +123,9 @@ class RetailPricing(Game[State]):
         self._usual = market.respond_to(0.0, self._weather).load
         self._peak = np.maximum(self._usual.max(axis=(0, 1)), 1e-9)
         usual_day = market.respond_to(0.0, np.array([USUAL_WEATHER]))
-        self.reference_price = typical_price(market.clear(Bids(market.fixed + usual_day.load)).lmp)
+        self.reference_price = typical_price(
+            market.clear(Bids(market.fixed + usual_day.load)).posting.outcome.lmp
+        )
         self._rate = self.reference_price if options.retail_rate is None else options.retail_rate
         self._efficient = market.efficient(self._weather)
         self._best = market.most_net_benefit(
@@ -273,7 +276,7 @@ def _accounts(day: RetailDay) -> Info:
         "discomfort": day.response.discomfort,
         "shed": day.shed,
         "spill": day.spill,
-        "fallbacks": day.day_ahead.fallbacks + day.real_time.fallbacks,
+        "fallbacks": day.real_time.posting.totals["fallbacks"],
     }
 
 

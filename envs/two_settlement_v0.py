@@ -6,47 +6,48 @@ from operator import itemgetter
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
-from gymnasium.spaces import Box, Discrete
 
 from ..base.arrays import Flags, Floats, Ints
 from ..base.jit import compiled
 from ..base.validation import InputError, NonNegative, record
 from ..market import Bids, Case, clear
+from ..market.accounts import MONEY, info_of, labels_of
 from ..market.auction import cut_to
 from ..market.case import mean_day
 from ..market.case_parts import BEYOND_AN_HOUR, Part, note_ignored
 from ..market.commitment.fleet import Orders, UnitStatus, committed
 from ..market.commitment.scheduler import SearchOptions
 from ..market.imbalance import CONGESTED
-from ..market.ledger import money_labels
-from ..market.orders import supply_buses
+from ..market.participants import Participants
 from ..market.two_settlement.markets import MarketDay, Rule, TwoMarkets
-from ..market.two_settlement.tally import Accounts
 from ..market.two_settlement.uplift import UpliftOptions
 from ..market.year import Date
+from .bidders.firms import NO_FIRMS, Firms, Strategic, aliases_of
+from .bidders.holdings import Holdings
+from .bidders.layout import ActionLayout
+from .bidders.lses import BidOptions, BidRule, lse_names
+from .bidders.offers import OfferOptions, check_offers
+from .bidders.traders import TraderOptions, Traders, check_traders, trader_names, with_traders
 from .core.chance import Chance
-from .core.game import Actions, Observations, Player, Transition, continuous_actions
 from .core.needs import Need
 from .core.registry import register
 from .core.states import flat_field, mapped
-from .parts import option_needs
-from .parts.bids import BidOptions, BidRule, ShareGrids, lse_names
-from .parts.calendar import Calendar, CalendarOptions, Day
-from .parts.calendar_game import CalendarGame
-from .parts.cases import AnyCase, CaseOptions, open_case
-from .parts.firms import Firms, Strategic, aliases_of
-from .parts.net_load import with_net_load
-from .parts.offers import OfferOptions, OfferRule, check_offers
-from .parts.seats import choose_seats
-from .parts.traders import TraderOptions, Traders, check_traders, with_traders
+from .core.terms import Actions, Observations, Player, Transition
+from .inputs import option_needs
+from .inputs.calendar import Calendar, CalendarOptions, Day
+from .inputs.calendar_game import CalendarGame
+from .inputs.cases import AnyCase, CaseOptions, open_case
+from .inputs.net_load import with_net_load
 from .pictures.two_settlement import Shown, describe_markets, draw_markets
+from .two_settlement.seats import choose_seats
+from .two_settlement.statement import Statement, statement_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 __all__ = ["Options", "env", "parallel_env", "vector_env"]
 
-_SAVING = 0.1  # about the most that bidding can save an LSE, as a share of its truthful cost
+_TOTALS = ("welfare", "uplift", "shed", "spill", "fallbacks", *MONEY, "unpaid", "trader_profit")  # in `info`
 _PRICE_SPREAD = 0.25  # a price this share away from the typical one is observed as one half
 
 
@@ -91,7 +92,7 @@ class State(NamedTuple):
     day: Day  # the coming one
     units: UnitStatus  # from which it starts
     yesterday: Yesterday
-    accounts: Accounts  # yesterday's
+    accounts: Statement  # yesterday's
 
     def __getattr__(self, name: str) -> Any:
         return flat_field(self, name)
@@ -109,18 +110,13 @@ class TwoSettlement(CalendarGame[State]):
     market_info: ClassVar = {
         "mean_lmp": "Mean day-ahead LMP ($/MWh)",
         "real_time_lmp": "Mean real-time LMP ($/MWh)",
-        "welfare": "Welfare, less the value of fixed load ($/day)",
+        **labels_of(["welfare"]),
         "generator_earnings": "Net earnings of all generators ($/day)",
-        "uplift": "Uplift ($/day)",
-        "shed": "Load shed (MWh/day)",
-        "spill": "Energy spilled (MWh/day)",
-        "fallbacks": "Hours cleared by HiGHS (per day)",
+        **labels_of(["uplift", "shed", "spill", "fallbacks"]),
         "gap": "Commitment's optimality gap (share of cost)",
-        **money_labels(),
-        "unpaid": "Uplift that nobody pays ($/day)",
-        "trader_profit": "Virtual traders' profit ($/day)",
+        **labels_of(_TOTALS),
     }
-    only_shown = Accounts._fields
+    only_shown = Statement._fields
 
     def __init__(self, options: Options) -> None:
         self.options = options
@@ -130,34 +126,37 @@ class TwoSettlement(CalendarGame[State]):
         ignored = BEYOND_AN_HOUR - {Part.ACTUALS} if options.rule == "none" else {Part.BATTERIES}
         note_ignored(self.name, case, ignored)
         self._actuals = options.actuals and self.calendar.has_actuals
-        self._hours = _hours(case, self.calendar, options)
+        self._periods = _periods_played(case, self.calendar, options)
         load = self._in_play(self.calendar.mean_load)
         seats = self._seats = choose_seats(self.calendar, options.strategic, load[0], options.traders)
         price = clear(mean_day(self.calendar.case), bids=Bids(fixed=self.calendar.mean_load[0])).lmp[
-            self._hours
+            self._periods
         ]
         self._typical_price = float(np.median(price))
         self.bids = BidRule(case, options, seats.lses, load[0], price[:, case.lse_bus])
-        self.traders = Traders(options, len(seats.lses), options.continuous)
-        self.offers = OfferRule(case, options)
-        self.firms = (
-            Firms(case, options, seats.firms, self.calendar.ever_available()) if seats.firms else None
+        self.traders = Traders(options, options.continuous)
+        self.firms = Firms(case, options, seats.firms or NO_FIRMS, self.calendar.ever_available())
+        participants = Participants(case, self.firms.supply_unit, self.bids.curves, traders=options.traders)
+        self.markets = TwoMarkets(
+            participants, self.bids.true_demand.shape[3], options.rule, options, options
         )
-        self._true_supply = self.offers.curves(self.offers.truth)
-        supply_bus = self.firms.supply_bus if self.firms else supply_buses(case, self._true_supply)
-        buses = supply_bus, self.bids.bid_bus, self.bids.demand_bus
-        self.markets = TwoMarkets(case, options.rule, *buses, options, options, options.traders)
-        self._buyers = np.array(seats.lses + seats.traders, np.int64)
+        self._holdings = Holdings(participants, self.firms, seats.lses + seats.traders)
         self._watched = seats.watch_list(case)
         self.seasonal = self.calendar.has_series
-        self.observation_size = (3 + self.calendar.shows_net_load) * len(self._hours)
-        self.players = (*self._lse_players(), *self._trader_players(), *self._firm_players())
+        self.observation_size = (3 + self.calendar.shows_net_load) * len(self._periods)
+        hours = case.period_hours * len(self._periods)
+        self.layout = ActionLayout(self._lse_players(), self._trader_players(), self.firms.players(hours))
+        self.players = self.layout.players
+        kinds: Any = zip((self.bids, self.traders, self.firms.rule), seats, strict=True)
+        self._bidders = [(bidder, seat) for bidder, own in kinds for seat in range(len(own))]  # by player
 
     def reset(self, chance: Chance) -> State:
-        shape, fleet = (chance.runs, len(self._hours)), self.markets.fleet
+        shape, fleet = (chance.runs, len(self._periods)), self.markets.fleet
         lmp = np.full((*shape, len(self.case.buses)), self._typical_price)
         on = np.zeros((*shape, fleet.size), np.bool_)
-        accounts = Accounts(*np.zeros((len(Accounts._fields), chance.runs, len(self.case.lses) + fleet.size)))
+        accounts = Statement(
+            *np.zeros((len(Statement._fields), chance.runs, len(self.case.lses) + fleet.size))
+        )
         return State(
             self.calendar.begin(chance), fleet.initial(chance.runs), Yesterday(lmp, lmp, on, on), accounts
         )
@@ -166,25 +165,40 @@ class TwoSettlement(CalendarGame[State]):
         return state._replace(day=self.calendar.moved(state.day, dates))
 
     def step(self, state: State, actions: Actions, chance: Chance) -> Transition:
-        calendar, day, markup = self.calendar, state.day, np.zeros((len(actions), len(self.players)))
-        offered = self._true_supply
-        if self.firms:
-            offered, markup[:, len(self._buyers) :] = self.firms.offer(actions[:, len(self._buyers) :])
+        calendar, day, holdings = self.calendar, state.day, self._holdings
+        # LSEs and traders bid, and firms make one offer for both markets.
+        of_lses, of_traders, of_firms = self.layout.split(actions).orders
+        offered, markup = self.firms.offer(of_firms)
+        load = forecast = self._in_play(calendar.forecast(day))
+        virtual = self.traders.positions(of_traders, forecast) if self.traders.count else None
+        # Real time meets the load and the wind that come.
         supply = self._within(offered, calendar.available(day))
         delivered = self._within(offered, calendar.available(day, actual=True)) if self._actuals else supply
-        load = forecast = self._in_play(calendar.forecast(day))
         if self.options.forecast_error or self._actuals:
             load = self._in_play(calendar.load(day, chance, self._actuals))
-        virtual = self.traders.positions(actions, forecast) if self.traders.count else None
-        ahead, real, after, accounts, totals = self.play(
-            supply, self.bids.share(actions), forecast, load, state.units, delivered, virtual
-        )
-        self.offers.alarm.check(offered, totals.shed)
-        reward, traded, energy = map(self._by_player, accounts[:3])
-        info = {"day_ahead_energy": traded, "energy": energy, "markup": markup}
-        info.update(zip(totals._fields, totals, strict=True))
+        # Both markets clear, and the second is posted against the first.
+        played = self.play(supply, self.bids.share(of_lses), forecast, load, state.units, delivered, virtual)
+        ahead, real, scheduled, settled, after = played
+        statement = statement_of(played, len(self.case.lses))
+        info = {
+            "day_ahead_energy": holdings.total(statement.ahead),
+            "energy": holdings.total(statement.actual),
+            "markup": np.zeros((chance.runs, holdings.count)),
+            "mean_lmp": scheduled.totals["mean_lmp"],
+            "real_time_lmp": settled.totals["mean_lmp"],
+            "generator_earnings": settled.totals["producer_rent"],
+            "gap": np.maximum(ahead.gap, real.gap),
+            **info_of(settled.totals, _TOTALS),
+        }
+        if self.firms.names:
+            info["markup"][:, -len(self.firms.names) :] = markup
+        self.firms.rule.alarm.check(offered, info["shed"])
         cleared = Yesterday(ahead.outcome.lmp, real.outcome.lmp, ahead.on, real.on)
-        return Transition(State(calendar.after(day, chance), after, cleared, accounts), reward, info)
+        return Transition(
+            State(calendar.after(day, chance), after, cleared, statement),
+            holdings.total(statement.surplus),
+            info,
+        )
 
     def play(
         self,
@@ -209,16 +223,11 @@ class TwoSettlement(CalendarGame[State]):
         seen = _observe(
             cleared.ahead_lmp, cleared.real_lmp, self._typical_price, *self._watched, forecast, calendar.peak
         )
-        return with_net_load(seen, calendar, state.day, self._hours) if calendar.shows_net_load else seen
+        return with_net_load(seen, calendar, state.day, self._periods) if calendar.shows_net_load else seen
 
     def truthful(self, player: int, observation: Observations) -> Actions:
-        if self.firms and player >= len(self._buyers):
-            return self.firms.rule.truthful(len(observation), player - len(self._buyers))
-        if self.discrete:
-            return np.full(len(observation), self.players[player].truthful_action)
-        trader = player - len(self._seats.lses)
-        level = self.bids.truthful_level(player) if trader < 0 else self.traders.grids.truthful_level(trader)
-        return np.full((len(observation), *(self.players[player].action_space.shape or ())), level)
+        bidder, seat = self._bidders[player]
+        return self.layout.join(player, bidder.truthful(len(observation), seat))
 
     def option_needs(self) -> Iterator[Need]:
         options, markets = self.options, self.markets
@@ -230,21 +239,21 @@ class TwoSettlement(CalendarGame[State]):
         yield Need("method", searched, markets.searches or markets.fleet.has_ramps)
         yield Need("actuals", "a case that brings actual load or wind", self.calendar.has_actuals)
         yield Need("bid_grid sloped", "an LSE among the agents; name one in strategic", self._seats.lses)
-        yield from option_needs.of_case(self.case, self.firms is not None)
+        yield from option_needs.of_case(self.case, bool(self.firms.names))
         yield from option_needs.of_tables(options, "load_shape", "loads", "availability")
         yield from option_needs.of_split(self.calendar)
-        yield from option_needs.of_offers(options, self.firms is not None)
+        yield from option_needs.of_offers(options, bool(self.firms.names))
 
     def explain(self, key: str) -> str | None:
         if self.options.rule == "none":
-            return self.calendar.explain(key, self.case) or self.offers.why_shed() or CONGESTED
+            return self.calendar.explain(key, self.case) or self.firms.rule.why_shed() or CONGESTED
         if key == "spill":
             return "the minimum outputs of the units that were committed exceed the load that came"
         rule = 'units are committed on bids, which may fall short of load; rule="rac" commits on the forecast'
         reserve = "load exceeded what was committed on the forecast; raise reserve"
         return (
             self.calendar.explain(key, self.case)
-            or self.offers.why_shed()
+            or self.firms.rule.why_shed()
             or (rule if self.options.rule == "buc" else reserve)
         )
 
@@ -259,68 +268,30 @@ class TwoSettlement(CalendarGame[State]):
         return Shown(*first.yesterday, first.accounts)
 
     def _in_play(self, hourly: Floats) -> Floats:
-        return hourly.take(self._hours, axis=1)
+        return hourly.take(self._periods, axis=1)
 
     def _within(self, supply: Floats, available: Floats | None) -> Floats:
         if available is None:
             return supply
         return cut_to(supply, available if available.shape[1] == 1 else self._in_play(available))
 
-    def _by_player(self, values: Floats) -> Floats:
-        """From (runs, participants), which are the LSEs and then the generators."""
-        own = values.take(self._buyers, axis=1)
-        return np.hstack([own, self.firms.by_firm(values[:, len(self.case.lses) :])]) if self.firms else own
-
-    def _action_space(self, grids: ShareGrids, seat: int) -> Discrete | Box:
-        if not self.options.continuous:
-            return grids.action_space(seat)
-        return self.firms.rule.action_space() if self.firms else continuous_actions(1)
-
     def _lse_players(self) -> list[Player]:
-        load, supply, lses = self._in_play(self.calendar.mean_load), self._true_supply, self._seats.lses
-        if firms := self.firms:
-            truthful = np.stack([firms.rule.truthful(1, seat) for seat in range(len(firms.names))], axis=1)
-            supply = firms.offer(truthful)[0]
-        supply = self._within(supply, self.calendar.mean_available())
+        """Each is rewarded relative to its cost of supply on a mean day of truthful play."""
+        load, lses = self._in_play(self.calendar.mean_load), self._seats.lses
+        supply = self._within(self.firms.truthful_offers, self.calendar.mean_available())
         day = self.play(supply, np.ones((1, len(lses))), load, load, self.markets.fleet.no_history(1))
-        names, labels = lse_names(self.case)
+        (names, labels), surplus = lse_names(self.case), day.settled.accounts["earnings"][0].tolist()
         return [
-            Player(
-                names[lse],
-                labels[lse],
-                self._action_space(self.bids, seat),
-                reward_scale=max(_SAVING * abs(float(day.accounts.surplus[0, lse])), 1.0),
-                reward_base=float(day.accounts.surplus[0, lse]),
-                truthful_action=self.bids.truthful_index(seat),
-            )
-            for seat, lse in enumerate(lses)
+            self.bids.player(seat, names[k], labels[k], surplus[k], surplus[k]) for seat, k in enumerate(lses)
         ]
 
     def _trader_players(self) -> list[Player]:
-        grids, worth = self.traders.grids, self._typical_price * self._in_play(self.calendar.mean_load).sum()
+        traders, energy = self.traders, self.case.period_hours * self._in_play(self.calendar.mean_load).sum()
+        stakes = [float(np.abs(self._typical_price * energy * shares).max()) for shares in traders.shares]
+        seats = zip(trader_names(traders.count), self._seats.traders, stakes, strict=True)
         return [
-            Player(
-                self.traders.names[seat],
-                self.case.lses[lse].name,
-                self._action_space(grids, seat),
-                reward_scale=max(_SAVING * float(np.abs(worth * grids.shares[seat]).max()), 1.0),
-                truthful_action=grids.truthful_index(seat),
-            )
-            for seat, lse in enumerate(self._seats.traders)
-        ]
-
-    def _firm_players(self) -> list[Player]:
-        if not (firms := self.firms):
-            return []
-        return [
-            Player(
-                firms.names[seat],
-                firms.labels[seat],
-                firms.rule.action_space(),
-                reward_scale=max(float(most), 1.0),
-                truthful_action=firms.truthful_index(seat),
-            )
-            for seat, most in enumerate(len(self._hours) * firms.most_hourly_earnings())
+            traders.player(seat, name, self.case.lses[k].name, stake)
+            for seat, (name, k, stake) in enumerate(seats)
         ]
 
 
@@ -329,8 +300,8 @@ def _case(options: Options) -> Case:
     return case if options.reserve is None else replace(case, reserve=options.reserve)
 
 
-def _hours(case: Case, calendar: Calendar, options: Options) -> Ints:
-    """The calendar's hours that are played: all, or the one in which a one-period case has its load."""
+def _periods_played(case: Case, calendar: Calendar, options: Options) -> Ints:
+    """The calendar's periods that are played: all, or the one in which a one-period case has its load."""
     one_period = case.periods == 1 and not calendar.has_series
     if options.peak_only and not one_period:
         raise InputError("peak_only needs a case of one period, and no hourly series")

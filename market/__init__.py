@@ -10,7 +10,7 @@ from .market_power import hhi, lerner_index, residual_supply_index
 from .orders import Bids, Offers
 from .reserves import Reserves
 from .settlement import Settlement, settle
-from .two_settlement.accounts import settle_twice
+from .two_settlement.settlement import settle_twice
 from .year import Year
 
 __all__ = [

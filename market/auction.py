@@ -23,6 +23,8 @@ NO_BUSES = np.zeros(0, dtype=np.int64)
 _NONE, _NO_OFFERS = np.zeros((1, 1, 0)), np.zeros((1, 1, 2, 0))
 
 Kernel = Callable[[Days, Ints], int]
+_Shapes = tuple[tuple[int, ...], ...]
+_SHAPES_KEPT = 1000
 
 
 class Outcome(NamedTuple):
@@ -71,6 +73,7 @@ class Auction:
         self._widths = len(self._curve_bus) + len(case.dc_lines), len(case.buses), len(case.lines)
         self._units = max(len(case.generators), int(self._unit.max(initial=0)) + 1)
         self._idle: dict[tuple[bool, int], list[Kernel]] = {}  # by `with_imbalance` and `reserves`
+        self._shapes: dict[_Shapes, _Shapes] = {}  # of results, by those of orders that have been checked
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_idle": {}}  # work space is large and holds nothing that lasts
@@ -122,40 +125,36 @@ class Auction:
         demand = np.ascontiguousarray(demand, np.float64)
         load = np.ascontiguousarray(load, np.float64)
         available = _NONE if available is None else np.ascontiguousarray(available, np.float64)
-        shapes = offered, bid, fixed, limited, held = (
-            supply.shape,
-            demand.shape,
-            load.shape,
-            available.shape,
-            offers.shape,
-        )
-        runs = max(offered[0], bid[0], fixed[0], limited[0], held[0])
-        periods = max(offered[1], bid[1], fixed[1], limited[1], held[1])
-        # The kernel checks no index, so a wrong shape must stop here.
-        fits = offered[2] == bid[2] == 4 and fixed[2] == len(self._load_bus)
-        fits = fits and offered[3] + bid[3] == len(self._curve_bus)
-        if limited[2] or held[3]:
-            fits = fits and limited[2] in (0, self._units) and offered[3] == len(self._unit)
-        for shape in shapes:
-            fits = fits and shape[0] in (1, runs) and shape[1] in (1, periods)
-        if not fits:
-            raise InputError(f"shapes {offered}, {bid} and {fixed} do not fit this auction")
-        quantities, buses, lines = self._widths
-        by_bus = (runs, periods, buses)
-        quantity, flow = np.empty((runs, periods, quantities)), np.empty((runs, periods, lines))
+        shapes = supply.shape, demand.shape, load.shape, available.shape, offers.shape
+        by_curve, by_bus, by_line, by_holder = self._shapes.get(shapes) or self._result_shapes(shapes)
         return Days(
             supply,
             demand,
             load,
             available,
             offers,
-            quantity,
+            np.empty(by_curve),
             np.empty(by_bus),
-            flow,
+            np.empty(by_line),
             np.zeros(by_bus),
             np.zeros(by_bus),
-            np.empty((runs, periods, held[3] + 1)) if held[3] else _NONE,
+            np.empty(by_holder) if offers.shape[3] else _NONE,
         )
+
+    def _result_shapes(self, shapes: _Shapes) -> _Shapes:
+        """For orders of these shapes. The kernel checks no index, so a wrong one must stop here."""
+        offered, bid, fixed, limited, held = shapes
+        runs, periods = (max(shape[axis] for shape in shapes) for axis in (0, 1))
+        fits = offered[2] == bid[2] == 4 and fixed[2] == len(self._load_bus)
+        fits = fits and offered[3] + bid[3] == len(self._curve_bus)
+        if limited[2] or held[3]:
+            fits = fits and limited[2] in (0, self._units) and offered[3] == len(self._unit)
+        if not (fits and all(shape[0] in (1, runs) and shape[1] in (1, periods) for shape in shapes)):
+            raise InputError(f"shapes {offered}, {bid} and {fixed} do not fit this auction")
+        if len(self._shapes) >= _SHAPES_KEPT:
+            self._shapes = {}
+        found = self._shapes[shapes] = tuple((runs, periods, width) for width in (*self._widths, held[3] + 1))
+        return found
 
     def _clear_with_kernel(self, days: Days, progress: Ints, with_imbalance: bool) -> int:
         kind = with_imbalance, days.reserve_offers.shape[3]

@@ -19,7 +19,7 @@ from ..base.arrays import Floats, Ints
 from ..base.errors import warn
 from ..base.validation import Count, Finite, InputError, NonNegative, Positive, Share, checked_as, record
 from .year import HOURS as HOURS
-from .year import Date, Year, day_number
+from .year import MINUTES, Date, Year, day_number, in_periods
 
 Bus = int | str
 Limit = Annotated[float, Field(gt=0)]
@@ -182,6 +182,8 @@ class Case:
         angle_limits: Whether the lines' `angle_min` and `angle_max` hold.
         year: Hourly series, which environments play through. `on` gives one of their days.
         storages: Batteries. They take part in `real_time_v0` alone.
+        period_minutes: The length of a period. Quantities stay MW and costs $/h, so money follows the length.
+            Ramps and minimum times are per period.
     """
 
     name: str
@@ -202,8 +204,11 @@ class Case:
     angle_limits: bool = True
     year: Annotated[Year, checked_as(InstanceOf[Year])] | None = None
     storages: tuple[Storage, ...] = ()
+    period_minutes: Count = 60
 
     def __post_init__(self) -> None:
+        if MINUTES % self.period_minutes:
+            raise InputError(f"period_minutes must divide a day of {MINUTES:,}, got {self.period_minutes}")
         if self.price_floor >= self.value_of_lost_load:
             raise InputError("price_floor must be below value_of_lost_load")
         _check_unique("bus", self.buses)
@@ -233,8 +238,17 @@ class Case:
     def periods(self) -> int:
         return max(len(series) for _, series in self._series())
 
+    @property
+    def period_hours(self) -> float:
+        return self.period_minutes / 60
+
+    @property
+    def periods_a_day(self) -> int:
+        """In a day of 24 hours. A case's own `periods` may be fewer or more."""
+        return MINUTES // self.period_minutes
+
     def on(self, date: Date, *, actual: bool = False) -> "Case":
-        """The 24 hours of one date of the case's `year`: as forecast, or as they came about."""
+        """The periods of one date of the case's `year`: as forecast, or as they came about."""
         if self.year is None:
             raise InputError(f"case {self.name!r} brings no dated series, so it has no date {date!r:.60}")
         day = day_number(date, self.year.start, self.year.days)
@@ -270,8 +284,8 @@ class Case:
         return self.generators + self.out_of_service
 
     def _check_year(self, year: Year) -> None:
-        if self.periods not in (1, HOURS):
-            raise InputError(f"a case with a year has 1 or {HOURS} periods, not {self.periods}")
+        if self.periods not in (1, self.periods_a_day):
+            raise InputError(f"a case with a year has 1 or {self.periods_a_day} periods, not {self.periods}")
         for kind, series, members in (
             ("LSE", year.load, self.lses),
             ("generator", year.availability, self._all_units),
@@ -298,7 +312,7 @@ class Case:
 
 
 def one_day(case: Case, pick: Callable[[Floats], Floats], actual: bool = False) -> Case:
-    """The case without its year, in the 24 hours that `pick` makes of each (days, 24) series."""
+    """The case without its year, on the day that `pick` makes of each (days, 24) series."""
     if case.year is None:
         return case
 
@@ -306,7 +320,11 @@ def one_day(case: Case, pick: Callable[[Floats], Floats], actual: bool = False) 
         series = getattr(case.year, field).get(member.name)
         if actual:
             series = getattr(case.year, f"actual_{field}").get(member.name, series)
-        return member if series is None else replace(member, **{field: pick(series).tolist()})
+        return (
+            member
+            if series is None
+            else replace(member, **{field: in_periods(pick(series), case.periods_a_day).tolist()})
+        )
 
     return replace(
         case,

@@ -8,7 +8,7 @@ import numpy as np
 from ..base.arrays import Floats, sum_into
 from ..base.threads import checked_threads, in_parts
 from ..base.validation import InputError
-from .auction import Auction, Held, Outcome, Solver
+from .auction import Held, Outcome, Solver
 from .case import Case
 from .kernel.reserves import PRICE
 from .orders import (
@@ -18,10 +18,10 @@ from .orders import (
     complete,
     demand_curves,
     dispatch_of,
-    supply_buses,
     supply_curves,
     variable_cost,
 )
+from .participants import Participants
 from .reserves import Reserves, checked_offers
 
 _NO_LOAD = 1e-100  # MW; keeps a bus without load from dividing by zero
@@ -107,9 +107,7 @@ def clear(
         raise InputError(f"clear needs a Case, not {type(case).__name__}; get one from load_case")
     offers, bids = complete(case, offers, bids)
     supply, demand = supply_curves(offers), demand_curves(bids)
-    auction = Auction(
-        case, supply_buses(case, supply), case.lse_bus[: demand.shape[-1]], case.lse_bus, solver
-    )
+    auction = Participants.with_curves(case, supply, demand).auction(solver)
     shape = leading_shape(offers, bids)
     if reserves is not None:
         reserve_offers, shape = checked_offers(case, reserves, shape)

@@ -14,10 +14,10 @@ CONGESTED = "lines probably cannot carry enough power to some bus; raise their l
 
 def imbalance_warnings(day: Clearing) -> list[str]:
     load, found = np.broadcast_to(day.bids.fixed, day.sensitive.shape).sum(axis=-1), []
-    if (shed := day.shed.sum()) > TRACE:
+    if (shed := day.case.period_hours * day.shed.sum()) > TRACE:
         cause = why_shed(day.case, load, day.offers.capacity) or CONGESTED
         found.append(f"{format_cell(shed)} MWh of load was shed: {cause}")
-    if (spill := day.spill.sum()) > TRACE:
+    if (spill := day.case.period_hours * day.spill.sum()) > TRACE:
         found.append(
             f"{format_cell(spill)} MWh was spilled: {why_spilled(day.case, load, day.offers.capacity)}"
         )

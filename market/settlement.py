@@ -1,4 +1,4 @@
-"""Who pays and who is paid, at the LMPs of one clearing."""
+"""Who pays and who is paid, at the LMPs of one clearing: the plain reference for `accounts/`."""
 
 from dataclasses import dataclass
 
@@ -23,15 +23,16 @@ class Settlement:
 
 def settle(day: Clearing) -> Settlement:
     """Settle a clearing. Constant costs are left out of earnings: without commitment they are sunk."""
-    case, lmp = day.case, day.lmp
-    for_reserve = day.reserve_price[..., None] * day.reserve
+    case, hours = day.case, day.case.period_hours
+    lmp = hours * day.lmp  # $ for a MW that is held through a period
+    for_reserve = hours * day.reserve_price[..., None] * day.reserve
     revenue = lmp[..., case.generator_bus] * day.dispatch + for_reserve
     return Settlement(
         revenue=revenue,
-        earnings=revenue - variable_cost(true_offers(case), day.dispatch),
+        earnings=revenue - hours * variable_cost(true_offers(case), day.dispatch),
         payment=lmp[..., case.lse_bus] * day.served
         + for_reserve.sum(axis=-1, keepdims=True) * _load_shares(day),
-        congestion_rent=_line_rent(day),
+        congestion_rent=hours * _line_rent(day),
         spill_charge=-(lmp * day.spill).sum(axis=-1),
     )
 

@@ -2,6 +2,7 @@
 
 import datetime
 import hashlib
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,7 +13,7 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.validation import InputError
 
-HOURS = 24
+HOURS, MINUTES = 24, 24 * 60  # of a day
 
 Date = str | datetime.date | np.datetime64
 
@@ -87,6 +88,16 @@ class Year:
 
     def _series(self) -> list[tuple[str, str, Floats]]:
         return [(kind, name, each) for kind in _SERIES for name, each in getattr(self, kind).items()]
+
+
+def in_periods(days: Floats, periods: int, axis: int = -1) -> Floats:
+    """The same days with this many periods along `axis`. Values are held to split and averaged to merge."""
+    if (given := days.shape[axis]) == periods:
+        return days
+    finest = np.moveaxis(days, axis, -1).repeat(math.lcm(given, periods) // given, axis=-1)
+    return np.ascontiguousarray(
+        np.moveaxis(finest.reshape(*finest.shape[:-1], periods, -1).mean(-1), -1, axis)
+    )
 
 
 def as_date(date: Date) -> datetime.date:

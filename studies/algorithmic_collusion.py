@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..agents import QLearning
-from ..envs.core.game import Actions, Observations
+from ..envs.core.terms import Actions, Observations
 from ..envs.logit_duopoly_v0 import MONOPOLY_PRICE, NASH_PRICE, LogitDuopoly, Options, profits
 from ..reports.charts import Chart, drawing
 from ..reports.page import Block, Table

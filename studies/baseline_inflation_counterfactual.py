@@ -17,20 +17,20 @@ MEAN_LOAD = 5.0  # MW
 LEAST_INFLATION = 0.1 * MEAN_LOAD
 
 
-class Outcome(NamedTuple):
+class Take(NamedTuple):
     """(days, seeds, providers)."""
 
     baseline: Floats
     gain: Floats
 
-    def late(self) -> "Outcome":
-        return Outcome(*(each[-LAST_DAYS:].mean(axis=(0, 1)) for each in self))
+    def late(self) -> "Take":
+        return Take(*(each[-LAST_DAYS:].mean(axis=(0, 1)) for each in self))
 
 
 class Pair(NamedTuple):
     policy: Ints  # each provider's action at low and at high load
-    played: Outcome
-    daily: Outcome  # of making the low-load offer every day
+    played: Take
+    daily: Take  # of making the low-load offer every day
 
     @property
     def withholds(self) -> Any:
@@ -42,7 +42,7 @@ class Pair(NamedTuple):
         return (self.played.late().baseline - self.daily.late().baseline)[self.withholds]
 
 
-def follow(policy: Ints, seeds: Sequence[int], **options: Any) -> Outcome:
+def follow(policy: Ints, seeds: Sequence[int], **options: Any) -> Take:
     envs, days = vector_env(len(seeds), **options), []
     observation, _ = envs.reset(seed=list(seeds))
     for _ in range(DAYS):
@@ -50,7 +50,7 @@ def follow(policy: Ints, seeds: Sequence[int], **options: Any) -> Outcome:
             np.where(observation[..., LOAD] > 0, policy[:, 1], policy[:, 0])
         )
         days.append((info["baseline"], gain))
-    return Outcome(*np.swapaxes(days, 0, 1))
+    return Take(*np.swapaxes(days, 0, 1))
 
 
 def every_day(policy: Ints) -> Ints:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base.arrays import Floats
-from ..envs.core.game import Info
+from ..envs.core.terms import Info
 from ..envs.retail_pricing_v0 import Options, RetailPricing
 from ..market import Case, load_case
 from ..market.retail.demand import HOURS, USUAL_WEATHER

@@ -43,8 +43,10 @@ def paths(payment: Any, **options: Any) -> Paths:
         game.market.sample,
     )
     first = np.array([unit.capacity for unit in game.case.generators])
-    payments = np.append(zero.money.load_payment, info["load_payment"])
-    consumed = sample.hours @ sample.load.sum(axis=1) - np.append(zero.shed, info["curtailed"] + info["shed"])
+    payments = np.append(zero.totals["load_payment"], info["load_payment"])
+    consumed = sample.hours @ sample.load.sum(axis=1) - np.append(
+        zero.totals["shed"], info["curtailed"] + info["shed"]
+    )
     return Paths(
         capacity=np.vstack([first, info["capacity"]]),
         price=np.append(zero.price, info["mean_lmp"]),

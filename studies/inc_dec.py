@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..base.arrays import Floats
 from ..envs import Game, Simulation, make_game
-from ..envs.parts.textbook_cases import HOURS, NORTH_SOUTH
+from ..envs.inputs.textbook_cases import HOURS, NORTH_SOUTH
 from ..reports.charts import Chart, drawing, plot_band
 from ..reports.page import Block, Table
 from ..training.running.loop import History

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..base.arrays import Floats
 from ..envs import Game, Simulation, make_game
-from ..envs.parts.textbook_cases import CAP, CAPACITY, DEMAND, DUOPOLY, HOURS
+from ..envs.inputs.textbook_cases import CAP, CAPACITY, DEMAND, DUOPOLY, HOURS
 from ..reports.charts import Chart, drawing, plot_band
 from ..reports.page import Block, Table
 from ..training.running.lineup import make_agent

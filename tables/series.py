@@ -77,11 +77,12 @@ def read_table(path: FilePath, **options: Any) -> Reading:
     return read_file(path, Request(**options))
 
 
-def hourly_days(frame: pd.DataFrame) -> tuple[pd.DatetimeIndex, Floats]:
+def hourly_days(frame: pd.DataFrame, *, parts: int = 1) -> tuple[pd.DatetimeIndex, Floats]:
     """The whole local days of a series, and their hourly means in an array of shape (days, 24, columns).
 
     An hour that the clocks repeat is the mean of its two occurrences, and one that they skip is the mean
-    of its neighbours. A partial first or last day is left out with a warning.
+    of its neighbours. A partial first or last day is left out with a warning. With `parts`, each hour has
+    that many means, of equal length; the series' own interval must divide them.
     """
     index = frame.index
     if not isinstance(index, pd.DatetimeIndex) or len(steps := (index[1:] - index[:-1]).unique()) != 1:
@@ -92,12 +93,12 @@ def hourly_days(frame: pd.DataFrame) -> tuple[pd.DatetimeIndex, Floats]:
     days = pd.date_range(before, after, name="date")[1:-1]
     if days.empty:
         raise InputError("the series does not cover one whole day")
-    hours = index.tz_localize(None).floor("h")
+    hours = index.tz_localize(None).floor(_HOUR / parts)
     for partial in hours.floor("D").unique().difference(days):
         warn(f"ignoring {partial:%Y-%m-%d}, which the series covers only in part")
-    wanted = pd.date_range(days[0], periods=24 * len(days), freq="h")
+    wanted = pd.date_range(days[0], periods=24 * parts * len(days), freq=_HOUR / parts)
     means = frame.groupby(hours).mean()
     if means.isna().any(axis=None):
         raise InputError("the series has missing values")
     filled = means.reindex(wanted).interpolate(limit_direction="both")
-    return days, filled.to_numpy(dtype="float64", copy=True).reshape(len(days), 24, -1)
+    return days, filled.to_numpy(dtype="float64", copy=True).reshape(len(days), 24 * parts, -1)

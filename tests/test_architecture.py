@@ -1,9 +1,11 @@
 """Imports run one way, and everything reaches the wheel."""
 
 import ast
+import graphlib
 import subprocess
 import sys
 import tomllib
+from collections import Counter
 
 import pytest
 
@@ -24,7 +26,12 @@ MAY_IMPORT = {
 }
 # Within a folder: each part may import those of the rows above it, and no other.
 LAYERS = {
-    "envs": [{"core", "pictures"}, {"parts"}],
+    "envs": [
+        {"core", "pictures"},
+        {"inputs"},
+        {"bidders"},
+        {"demand_response", "investment", "real_time", "retail", "two_settlement"},
+    ],
     "training": [{"storing", "scoring"}, {"running"}, {"comparing"}],
 }
 ECONOMICS = {
@@ -69,6 +76,32 @@ def test_imports_run_one_way_within_a_folder(folder):
             assert {parts[1] for parts in imported if parts[0] == folder} <= allowed | {part}, part
         allowed |= layer
     assert allowed == {path.parent.name for path in (ROOT / folder).glob("*/__init__.py")}
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports inside functions count too."""
+    paths = [path for folder in MAY_IMPORT for path in (ROOT / folder).rglob("*.py")]
+    names = {
+        path.relative_to(ROOT).with_suffix("").as_posix().removesuffix("/__init__"): path for path in paths
+    }
+    graph = {}
+    for name, path in names.items():
+        longest = (
+            max(
+                (each for n in range(len(parts)) if (each := "/".join(parts[: n + 1])) in names),
+                key=len,
+                default=name,
+            )
+            for parts in imported_by([path])
+        )
+        graph[name] = set(longest) - {name}
+    assert "training/running/seating" in graph["training/running/trained"]
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+def test_no_folder_of_envs_is_crowded():
+    counts = Counter(path.parent for path in (ROOT / "envs").glob("*/**/*.py"))
+    assert max(counts.values()) <= 18
 
 
 def test_the_core_of_the_market_knows_no_market_s_economics():

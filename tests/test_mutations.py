@@ -13,7 +13,7 @@ from pypower.case9 import case9
 from gridbid.market import InputError, load_case
 from gridbid.tables.series import read_series
 
-pytestmark = pytest.mark.filterwarnings("ignore::gridbid.market.FileWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::gridbid.market.FileWarning")]
 
 CASES = ["grid.toml", "grid.m", "ames4.dat", "ames5.dat"]
 SLIPS = [

@@ -6,6 +6,8 @@ import pytest
 
 from support import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("library", "steps"), [("sb3", 1), ("supersuit", 1), ("torchrl", 500), ("torch", 512)]

@@ -1,1 +1,1 @@
-"""What makes any game an environment: its interface, luck, clock, views and registry."""
+"""What makes any game an environment: its interface, noise, clock, views and registry."""

@@ -7,7 +7,7 @@ import numpy as np
 from gymnasium.spaces import Box, Discrete
 
 from ...base.validation import InputError
-from .game import Actions, Player
+from .terms import Actions, Player
 
 _ROUNDING = 1e-6  # rescaling a float32 action can overshoot its bound by this much
 _GRID_POINTS, _MOST_GRID_AXES = 100, 7
@@ -29,15 +29,13 @@ class ActionChecker:
         if given.shape != expected:
             raise InputError(f"actions have shape {given.shape}, but this environment takes {expected}")
         if given.dtype == np.int64 and self.dtype is np.int64:
-            checked, valid = (
-                given,
-                given.view(np.uint64) < self._counts,
-            )  # a negative number wraps to a huge one
+            # A negative number wraps to a huge one.
+            checked, valid = given, given.view(np.uint64) < self._counts
         elif self.dtype is np.int64:
             valid = (given >= 0) & (given < self._counts) & (given == np.floor(given))
             checked = np.where(valid, given, 0).astype(np.int64)
         else:
-            checked, valid = np.clip(given, -1.0, 1.0, dtype=np.float64), np.abs(given) <= 1 + _ROUNDING
+            checked, valid = given.astype(np.float64).clip(-1.0, 1.0), np.abs(given) <= 1 + _ROUNDING
         if np.count_nonzero(valid) < valid.size:  # several times quicker than `all` on a few numbers
             run, seat = np.argwhere(~valid)[0][:2]
             player = self._players[seat]

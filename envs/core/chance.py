@@ -1,7 +1,7 @@
 """Random numbers that are a pure function of seed, episode, step and stream.
 
 A run therefore draws the same numbers in a batch of any size, and a counterfactual step meets the same
-luck as the real one. Each number is SplitMix64's output at a position hashed from those four.
+noise as the real one. Each number is SplitMix64's output at a position hashed from those four.
 """
 
 from typing import NamedTuple
@@ -16,7 +16,7 @@ Seeds = NDArray[np.uint64]
 
 
 class Chance(NamedTuple):
-    """The luck of one step. `step` is 0 in `reset` and counts the steps of an episode from 1.
+    """The noise of one step. `step` is 0 in `reset` and counts the steps of an episode from 1.
 
     Give each separate use within a step its own `stream` number.
     """

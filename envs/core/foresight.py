@@ -1,4 +1,4 @@
-"""An episode played again from its beginning, on the same luck: how a game's `foresee` is put to use."""
+"""An episode played again from its beginning, on the same noise: how a game's `foresee` is put to use."""
 
 from typing import Any, NamedTuple
 
@@ -7,7 +7,8 @@ import numpy as np
 from ...base.arrays import Floats
 from ...base.validation import InputError
 from .chance import Chance
-from .game import Actions, Game
+from .game import Game
+from .terms import Actions
 
 MOST_FORESEEN = 100_000  # steps
 

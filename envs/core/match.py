@@ -7,11 +7,11 @@ import numpy as np
 
 from ...base.arrays import Flags, Floats
 from ...base.validation import InputError
-from .game import Actions, Observations
 from .opponents import Foresight as Foresight
 from .opponents import Predicting, Script, is_made_to_fit
 from .opponents import seat_opponents as seat_opponents
 from .simulation import Seed, Simulation, Step
+from .terms import Actions, Observations
 
 
 class Match:

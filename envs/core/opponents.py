@@ -14,7 +14,8 @@ from ...agents import Agent, Seat
 from ...agents.catalogue import AGENTS, TABULAR
 from ...base.validation import InputError, check_known, explain
 from .actions import ActionChecker, grid_of
-from .game import OPTIMAL, Actions, Game, Observations
+from .game import Game
+from .terms import OPTIMAL, Actions, Observations
 
 
 class Foresight:

@@ -18,8 +18,9 @@ from ...base.validation import InputError, unknown
 from .actions import ActionChecker
 from .chance import Chance, Seeds
 from .foresight import Beginning
-from .game import Actions, Game, Info, Observations
+from .game import Game
 from .states import mapped
+from .terms import Actions, Info, Observations
 
 Seed = int | Sequence[int] | None
 
@@ -132,14 +133,14 @@ class Simulation:
 
     @property
     def chance(self) -> Chance:
-        """The luck of the coming step."""
+        """The noise of the coming step."""
         if self.over or self.seeds is None:
             raise ResetNeeded("no episode is under way; call reset() first")
         return Chance(self.seeds, self.episode, self.cycle + 1)
 
     def step(self, actions: Any) -> Step:
         game = self.game
-        actions, chance = self.check(actions, self.runs), self.chance
+        chance, actions = self.chance, self.check(actions, self.runs)
         if self.threads == 1:
             self.state, self.reward, info = game.step(self.state, actions, chance)
             observation = game.observe(self.state)

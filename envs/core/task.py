@@ -10,7 +10,8 @@ import numpy as np
 
 from ...base.errors import FileWarning
 from ...base.validation import InputError, record
-from .game import Game, State
+from .game import Game
+from .terms import State
 
 
 @record
@@ -75,7 +76,7 @@ class Task(Game[State]):
         return super().made_with(options)
 
     @cached_property
-    def _on_test_days(self) -> Game[State] | None:
+    def _on_test_days(self) -> Self | None:
         if not isinstance(self._chosen, DatedTaskOptions) or self._chosen.split is not None:
             return None
         # Reading the case warned once already, and a worker would print it raw.

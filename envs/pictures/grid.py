@@ -11,7 +11,7 @@ from ...base.arrays import Floats, Ints
 from ...base.validation import listed
 from ...market import Case
 from ...market.line_limits import at_limit
-from . import MOST_NAMED, VERMILION
+from . import MOST_NAMED, VERMILION, period_name
 from .output import draw_stack, firms_of, fuels_of, is_large
 
 if TYPE_CHECKING:
@@ -37,20 +37,24 @@ def line_name(case: Case, index: int) -> str:
 
 
 def describe_day(case: Case, day: ClearedDay) -> str:
-    lmp, hours = day.lmp, at_limit(case, day.flow).sum(axis=0)
+    lmp, hours = day.lmp, case.period_hours * at_limit(case, day.flow).sum(axis=0)
     peak, lines = lmp.mean(axis=1).argmax(), [f"{day.date:%A %d %B %Y}"] if day.date else []
     shown = np.sort(np.argsort(-lmp[peak], kind="stable")[: _DEAREST if is_large(case) else MOST_NAMED])
-    lines.append(f"{'bus':>8}{'mean LMP':>12}{f'hour {peak}':>12}  ($/MWh)")
+    lines.append(
+        f"{'bus':>8}{'mean LMP':>12}{f'{period_name(case.period_minutes).lower()} {peak}':>12}  ($/MWh)"
+    )
     lines += [f"{case.buses[bus]!s:>8}{lmp[:, bus].mean():12.2f}{lmp[peak, bus]:12.2f}" for bus in shown]
     if len(shown) < len(case.buses):
         lines.append(
             f"and {len(case.buses) - len(shown)} cheaper buses; the mean over all is {lmp.mean():.2f}"
         )
-    full = [f"{line_name(case, k)} ({hours[k]} h)" for k in np.argsort(-hours, kind="stable") if hours[k]]
+    full = [f"{line_name(case, k)} ({hours[k]:g} h)" for k in np.argsort(-hours, kind="stable") if hours[k]]
     lines.append(f"congested lines: {listed(full, MOST_NAMED) or 'none'}")
     for kind, groups in (("fuel", fuels_of(case)), ("firm", firms_of(case))) if is_large(case) else ():
         if groups:
-            energy = zip(groups.names, groups.total(day.dispatch.sum(axis=0)), strict=True)
+            energy = zip(
+                groups.names, groups.total(case.period_hours * day.dispatch.sum(axis=0)), strict=True
+            )
             lines.append(f"MWh by {kind}: " + "; ".join(f"{name} {each:,.0f}" for name, each in energy))
     return "\n".join(lines)
 
@@ -67,7 +71,7 @@ def draw_day(case: Case, day: ClearedDay, figure: "Figure") -> None:
     _draw_prices(case, day, *above.subplots(1, 2))
     for axes, (kind, groups) in zip(below.subplots(1, len(stacks), squeeze=False)[0], stacks, strict=True):
         draw_stack(axes, np.arange(len(day.lmp)), groups, groups.total(day.dispatch))
-        axes.set(xlabel="Hour", ylabel=f"MW by {kind}")
+        axes.set(xlabel=period_name(case.period_minutes), ylabel=f"MW by {kind}")
 
 
 def _draw_prices(case: Case, day: ClearedDay, grid: Any, hours: Any) -> None:
@@ -91,12 +95,13 @@ def _draw_prices(case: Case, day: ClearedDay, grid: Any, hours: Any) -> None:
         grid.annotate(
             f"bus {bus}: {price:.2f}", point, (0, 14), textcoords="offset points", ha="center", bbox=_BACKING
         )
-    grid.set_title(f"{day.date}, hour {peak}" if day.date else f"Hour {peak}")
+    when = f"{period_name(case.period_minutes)} {peak}"
+    grid.set_title(f"{day.date}, {when.lower()}" if day.date else when)
     grid.margins(0.2 if small else 0.05)
     grid.set_axis_off()
     grid.legend(loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False)
     image = hours.imshow(lmp.T, aspect="auto", interpolation="nearest", **scale)
-    hours.set(xlabel="Hour", ylabel="Bus" if small else "Bus, in the case's order")
+    hours.set(xlabel=period_name(case.period_minutes), ylabel="Bus" if small else "Bus, in the case's order")
     if small:
         hours.set_yticks(range(len(case.buses)), [str(bus) for bus in case.buses])
     hours.figure.colorbar(image, label="LMP ($/MWh)")

@@ -33,7 +33,8 @@ class GridTour:
 
     def note(self, state: Any) -> Mapping[str, Any]:
         cleared = state.yesterday
-        hourly, energy = cleared.lmp[0].mean(axis=1), cleared.dispatch[0].sum(axis=0) / 1000
+        hourly = cleared.lmp[0].mean(axis=1)
+        energy = self._case.period_hours * cleared.dispatch[0].sum(axis=0) / 1000
         return {
             "lmp": (hourly.mean(), hourly.min(), hourly.max()),
             "firms": self._firms.total(energy),

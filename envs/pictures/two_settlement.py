@@ -1,13 +1,13 @@
 """A day of both markets as text and as a picture: bids against load, prices, commitment, and who pays."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ...base.arrays import Flags, Floats
 from ...market import Case
-from ...market.two_settlement.tally import Accounts
-from . import BLUE, MOST_NAMED, ORANGE, PURPLE, VERMILION
+from . import BLUE, MOST_NAMED, ORANGE, PURPLE, VERMILION, period_name
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,7 +24,7 @@ class Shown(NamedTuple):
     real_lmp: Floats
     ahead_on: Flags  # (periods, generators)
     real_on: Flags
-    accounts: Accounts  # by participant
+    accounts: Sequence[Floats]  # the fields of a `Statement`, each by participant
 
 
 class _Buyers(NamedTuple):
@@ -45,8 +45,9 @@ def describe_markets(case: Case, day: Shown) -> str:
         for name, row in zip(buyers.names, np.vstack([buyers.energy, buyers.payments]).T, strict=True)
     ]
     lines.append(f"uplift that nobody pays: ${buyers.unpaid:,.2f}")
+    period = "hour" if case.period_minutes == 60 else "no."
     lines.append(
-        f"{'hour':>4}{'day-ahead LMP':>15}{'units':>7}{'real-time LMP':>15}{'units':>7}  (mean $/MWh)"
+        f"{period:>4}{'day-ahead LMP':>15}{'units':>7}{'real-time LMP':>15}{'units':>7}  (mean $/MWh)"
     )
     lines += [
         f"{hour:4}{day.ahead_lmp[hour].mean():15.2f}{day.ahead_on[hour].sum():7}"
@@ -61,7 +62,7 @@ def draw_markets(figure: "Figure", case: Case, day: Shown) -> None:
     (bids, prices), (payments, units) = figure.subplots(2, 2)
     buyers = _buyers(case, day.accounts)
     _draw_bids(bids, buyers)
-    _draw_prices(prices, day.ahead_lmp.mean(axis=1), day.real_lmp.mean(axis=1))
+    _draw_prices(prices, case, day.ahead_lmp.mean(axis=1), day.real_lmp.mean(axis=1))
     _draw_payments(payments, buyers)
     _draw_units(units, case, day)
     for axes in figure.axes:
@@ -69,7 +70,7 @@ def draw_markets(figure: "Figure", case: Case, day: Shown) -> None:
         axes.title.set_fontsize(10)
 
 
-def _buyers(case: Case, accounts: Accounts) -> _Buyers:
+def _buyers(case: Case, accounts: Sequence[Floats]) -> _Buyers:
     """The LSEs; of many, the largest and then all the others as one."""
     lses, names = len(case.lses), [lse.name for lse in case.lses]
     _, ahead, actual, lost, *money = (each[:lses] for each in accounts)
@@ -78,7 +79,7 @@ def _buyers(case: Case, accounts: Accounts) -> _Buyers:
         largest, others = np.split(np.argsort(-rows[1], kind="stable"), [_MOST_LSES - 1])
         names = [*(names[lse] for lse in largest), f"{len(others)} others"]
         rows = np.column_stack([rows[:, largest], rows[:, others].sum(axis=1)])
-    unpaid = accounts.uplift_money[lses:].sum() - accounts.uplift_money[:lses].sum()
+    unpaid = accounts[-1][lses:].sum() - accounts[-1][:lses].sum()
     return _Buyers(names, rows[:2], rows[2:], max(0.0, round(float(unpaid), 6)))
 
 
@@ -98,7 +99,7 @@ def _draw_bids(axes: Any, buyers: _Buyers) -> None:
     axes.legend(**_BESIDE)
 
 
-def _draw_prices(axes: Any, ahead: Floats, real: Floats) -> None:
+def _draw_prices(axes: Any, case: Case, ahead: Floats, real: Floats) -> None:
     axes.set_title("The two prices (mean LMP, $/MWh)")
     if len(real) == 1:
         bars = axes.barh(["Day-ahead", "Real time"], [ahead[0], real[0]], 0.6, color=[BLUE, VERMILION])
@@ -108,7 +109,7 @@ def _draw_prices(axes: Any, ahead: Floats, real: Floats) -> None:
         return
     axes.plot(ahead, color=BLUE, label="Day-ahead")
     axes.plot(real, "--", color=VERMILION, label="Real time")
-    axes.set(xlabel="Hour", xticks=range(0, len(real), 4))
+    axes.set(**_time_axis(case, len(real)))
     axes.legend(**_BESIDE)
 
 
@@ -140,10 +141,18 @@ def _draw_units(axes: Any, case: Case, day: Shown) -> None:
     states = (day.ahead_on + 2 * day.real_on).T
     axes.imshow(states, colours, aspect="auto", interpolation="nearest", vmin=0, vmax=3)
     axes.set_title("Who is committed")
-    axes.set(**({"xlabel": "Hour", "xticks": range(0, periods, 4)} if periods > 1 else {"xticks": []}))
+    axes.set(**(_time_axis(case, periods) if periods > 1 else {"xticks": []}))
     if len(states) <= MOST_NAMED:
         axes.set_yticks(range(len(states)), [unit.name for unit in case.generators], parse_math=False)
         axes.hlines(np.arange(1, len(states)) - 0.5, -0.5, periods - 0.5, color="white")
     else:
         axes.set_ylabel("Generator")
     axes.legend(handles=[Patch(color=colour, label=label) for label, colour in _STATES.items()], **_BESIDE)
+
+
+def _time_axis(case: Case, periods: int) -> dict[str, Any]:
+    """With a tick every four hours."""
+    return {
+        "xlabel": period_name(case.period_minutes),
+        "xticks": range(0, periods, max(case.periods_a_day // 6, 1)),
+    }

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.arrays import Flags, Floats, Ints
-from ...base.jit import compiled, inlined, pasted
+from ...base.jit import compiled, entry, inlined, pasted
 from ..case import Case, column
 from ..kernel.model import LINEAR, LOWER, QUADRATIC, UPPER
 from ..orders import Offers, dispatch_of, variable_cost
@@ -72,7 +72,9 @@ class Fleet:
     def __init__(self, case: Case, offers: Offers) -> None:
         units = case.generators
         self.case, self.size = case, len(units)
-        self.startup, self.shutdown = column(units, "startup_cost"), column(units, "shutdown_cost")
+        # Searches add up the periods' costs in $/h, so a switch counts as its cost spread over one period.
+        self.startup = column(units, "startup_cost") / case.period_hours
+        self.shutdown = column(units, "shutdown_cost") / case.period_hours
         self.ramp_up, self.ramp_down = column(units, "ramp_up"), column(units, "ramp_down")
         self.min_up, self.min_down = (column(units, each).astype(np.int64) for each in ("min_up", "min_down"))
         # Supply curves leave out any step that lies below the minimum output.
@@ -106,8 +108,11 @@ class Fleet:
         return Duties(*_duties(orders.supply, orders.load, before.periods, *rules))
 
     def follow(self, on: Flags, before: UnitStatus) -> tuple[Ints, Floats, Flags]:
-        """A schedule's `periods` at its end, its switching costs, and whether it keeps the minimum times."""
-        return _follow(on, before.periods, self.min_up, self.min_down, self.startup, self.shutdown)
+        """A schedule's `periods` at its end, its switching costs in $/h, and if it keeps minimum times."""
+        shape = len(on), self.size
+        found = np.empty(shape, np.int64), np.zeros(shape), np.empty(len(on), np.bool_)
+        _follow(on, before.periods, self.min_up, self.min_down, self.startup, self.shutdown, *found)
+        return found
 
     def output(self, orders: Orders, quantity: Floats) -> Floats:
         """Sum by generator what leads with the supply curves along its last axis."""
@@ -257,13 +262,21 @@ def _duties(
     return must, may, capacity, fullest
 
 
-@compiled
+@entry
 def _follow(
-    on: Flags, held: Ints, min_up: Ints, min_down: Ints, startup: Floats, shutdown: Floats
-) -> tuple[Ints, Floats, Flags]:
+    on: Flags,
+    held: Ints,
+    min_up: Ints,
+    min_down: Ints,
+    startup: Floats,
+    shutdown: Floats,
+    after: Ints,
+    cost: Floats,
+    kept: Flags,
+) -> None:
     runs, periods, units = on.shape
-    after, cost, kept = np.empty((runs, units), np.int64), np.zeros((runs, units)), np.ones(runs, np.bool_)
     for run in range(runs):
+        kept[run] = True
         for unit in range(units):
             so_far = held[run, unit]
             if so_far == 0:
@@ -276,4 +289,3 @@ def _follow(
                     so_far = 0
                 so_far += 1 if running else -1
             after[run, unit] = so_far
-    return after, cost, kept

@@ -9,7 +9,8 @@ from ...base.validation import InputError
 from ..auction import Outcome, Solver
 from ..case import Case
 from ..clearing import Clearing, clearing_of, leading_shape
-from ..orders import Bids, Offers, complete, demand_curves, supply_buses, supply_curves, variable_cost
+from ..orders import Bids, Offers, complete, demand_curves, supply_curves, variable_cost
+from ..participants import Participants
 from ..settlement import Settlement, settle
 from .fleet import Fleet, Orders, UnitStatus, committed
 from .scheduler import GAP, TIME_LIMIT, Method, Scheduler, SearchOptions
@@ -76,7 +77,7 @@ def uplift(schedule: Schedule, settlement: Settlement | None = None) -> Floats:
         raise InputError(
             f"the settlement has shape {revenue.shape}, but the schedule has {schedule.on.shape}"
         )
-    energy_cost = variable_cost(day.offers, day.dispatch) * schedule.on
+    energy_cost = day.case.period_hours * variable_cost(day.offers, day.dispatch) * schedule.on
     return make_whole(schedule.commitment_cost + energy_cost.sum(axis=0), revenue.sum(axis=0))
 
 
@@ -107,12 +108,10 @@ class _Day:
         load = np.broadcast_to(self.bids.fixed, (1, periods or shape[0], len(case.lses))).copy()
         self.orders, fleet = Orders(supply, demand, load), Fleet(case, self.offers)
         self.before = fleet.initial(1) if before is None else _checked(before, fleet.size)
-        self.scheduler = Scheduler(
-            fleet, supply_buses(case, supply), case.lse_bus[: demand.shape[3]], options
-        )
+        self.scheduler = Scheduler(fleet, Participants.with_curves(case, supply, demand), options)
 
     def schedule(self, on: Flags, outcome: Outcome, gap: float) -> Schedule:
-        fleet = self.scheduler.fleet
+        fleet, hours = self.scheduler.fleet, self.scheduler.fleet.case.period_hours
         clearing = clearing_of(fleet.case, self.offers, self.bids, Outcome(*(each[0] for each in outcome)))
         periods, switching, _ = fleet.follow(on, self.before)
         no_load = self.offers.constant * on[0]
@@ -120,8 +119,8 @@ class _Day:
         return Schedule(
             on=on[0],
             clearing=replace(clearing, cost=hourly),
-            commitment_cost=no_load.sum(axis=0) + switching[0],
-            cost=float(self.scheduler.cost(self.orders, on, self.before, outcome)[0]),
+            commitment_cost=hours * (no_load.sum(axis=0) + switching[0]),
+            cost=hours * float(self.scheduler.cost(self.orders, on, self.before, outcome)[0]),
             gap=gap,
             before=UnitStatus(self.before.periods[0], self.before.output[0]),
             after=UnitStatus(periods[0], clearing.dispatch[-1]),

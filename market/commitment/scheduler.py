@@ -8,10 +8,11 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from ...base.arrays import Flags, Floats, Ints
+from ...base.arrays import Flags, Floats
 from ...base.validation import Positive, record
-from ..auction import Auction, Outcome, Solver
+from ..auction import Outcome, Solver
 from ..highs import ClearingError
+from ..participants import Participants
 from .enumeration import MOST_UNITS, Enumeration
 from .fast import search_day
 from .fleet import Duties, Fleet, Orders, UnitStatus, committed_supply, dispatch_cost
@@ -48,12 +49,12 @@ class Plan(NamedTuple):
 
 
 class Scheduler:
-    """A fleet's supply curves and these demand curves, against the loads of the case's LSEs."""
+    """The clearer that takes a whole day at once, since commitment links its periods."""
 
-    def __init__(self, fleet: Fleet, supply_bus: Ints, demand_bus: Ints, options: SearchOptions) -> None:
+    def __init__(self, fleet: Fleet, participants: Participants, options: SearchOptions) -> None:
         self.fleet, self.options = fleet, options
-        self.auction = Auction(fleet.case, supply_bus, demand_bus, fleet.case.lse_bus, options.solver)
-        self._curve_bus = np.concatenate([supply_bus, demand_bus])
+        self.auction = participants.auction(options.solver)
+        self._curve_bus = participants.bus[participants.owner]
         self._choices = int((~fleet.always_on).sum())
         small = options.solver == "kernel" and self._choices <= MOST_UNITS
         self._enumeration = Enumeration(fleet, self.auction) if small else None
@@ -101,7 +102,7 @@ class Scheduler:
         return outcome
 
     def cost(self, orders: Orders, on: Flags, before: UnitStatus, outcome: Outcome) -> Floats:
-        """What commitment minimises, by run."""
+        """What commitment minimises, by run: the sum of the periods' costs in $/h."""
         fleet, case = self.fleet, self.fleet.case
         prices = case.value_of_lost_load, case.price_floor
         energy = dispatch_cost(*orders[:2], outcome.quantity, outcome.shed, outcome.spill, *prices)

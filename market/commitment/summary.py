@@ -9,12 +9,12 @@ from .schedule import Schedule, uplift
 
 
 def summary(schedule: Schedule) -> str:
-    day = schedule.clearing
+    day, hours = schedule.clearing, schedule.clearing.case.period_hours
     net = ", net of the value of bids" if day.sensitive.any() else ""
     return (
         f"Cost ${schedule.cost:,.2f}{net}, within {schedule.gap:.2%} of the least; "
         f"mean LMP {day.lmp.mean():,.2f} $/MWh; uplift ${uplift(schedule).sum():,.2f}; "
-        f"shed {day.shed.sum():,.2f} MWh; spilled {day.spill.sum():,.2f} MWh."
+        f"shed {hours * day.shed.sum():,.2f} MWh; spilled {hours * day.spill.sum():,.2f} MWh."
     )
 
 
@@ -26,7 +26,7 @@ def unit_table(schedule: Schedule) -> pd.DataFrame:
             "name": [unit.name for unit in units],
             "bus": [str(unit.bus) for unit in units],
             "starts": (on & ~was_on).sum(axis=0),
-            "energy (MWh)": schedule.clearing.dispatch.sum(axis=0),
+            "energy (MWh)": schedule.clearing.case.period_hours * schedule.clearing.dispatch.sum(axis=0),
             "commitment cost ($)": schedule.commitment_cost,
             "uplift ($)": uplift(schedule),
         }
@@ -36,13 +36,13 @@ def unit_table(schedule: Schedule) -> pd.DataFrame:
 def imbalance_warnings(schedule: Schedule) -> list[str]:
     """Shedding and spill, which under commitment may be a choice."""
     day, found = schedule.clearing, []
-    if (shed := day.shed.sum()) > TRACE:
+    if (shed := day.case.period_hours * day.shed.sum()) > TRACE:
         cause = why_shed(day.case, day.bids.fixed.sum(axis=-1), day.offers.capacity) or (
             "lines, ramps or minimum times keep power from it, or another unit would cost more than "
             "the load is worth; a reserve above 0 keeps enough capacity on"
         )
         found.append(f"{format_cell(shed)} MWh of load was shed: {cause}")
-    if (spill := day.spill.sum()) > TRACE:
+    if (spill := day.case.period_hours * day.spill.sum()) > TRACE:
         found.append(
             f"{format_cell(spill)} MWh was spilled: fixed injections, and the least that the units which "
             "are on can produce, exceed what load and lines can take"

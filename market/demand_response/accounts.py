@@ -4,9 +4,16 @@ import numpy as np
 
 from ...base.arrays import Floats, Ints
 from ...base.jit import compiled
+from ..accounts import Records
 from ..kernel.model import LINEAR, QUADRATIC, UPPER
 
 _LEAST_CALL = 1e-6  # MW
+# The gain is in $, and the rest in MWh.
+PROVIDER_DAY = np.dtype(
+    [(key, float) for key in ("gain", "credited", "phantom", "overpayment", "overconsumption")]
+)
+# In $: paid for reductions, delivered but not billed, and the value of the load that was given up.
+PROGRAMME_DAY = np.dtype([(key, float) for key in ("response_payment", "unpaid", "value_given_up")])
 
 
 @compiled
@@ -23,25 +30,17 @@ def offer_curves(offered: Floats, threshold: float, slope: float) -> Floats:
 
 
 @compiled
-def calls(
-    quantity: Floats, lmp: Floats, shed: Floats, spill: Floats, bus: Ints, first_curve: int
-) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    """MW called and the LMP, by (runs, providers, periods); by run, the mean LMP and MWh shed and spilt."""
-    runs, periods, buses = lmp.shape
+def calls(quantity: Floats, lmp: Floats, bus: Ints, first_curve: int) -> tuple[Floats, Floats]:
+    """MW called and the LMP, by (runs, providers, periods)."""
+    runs, periods, _ = lmp.shape
     reduction, price = np.empty((runs, len(bus), periods)), np.empty((runs, len(bus), periods))
-    mean_lmp, lost, spilt = np.zeros(runs), np.zeros(runs), np.zeros(runs)
     for run in range(runs):
         for period in range(periods):
             for k in range(len(bus)):
                 called = quantity[run, period, first_curve + k]
                 reduction[run, k, period] = called if called > _LEAST_CALL else 0.0
                 price[run, k, period] = lmp[run, period, bus[k]]
-            for k in range(buses):
-                mean_lmp[run] += lmp[run, period, k]
-                lost[run] += shed[run, period, k]
-                spilt[run] += spill[run, period, k]
-        mean_lmp[run] /= periods * buses
-    return reduction, price, mean_lmp, lost, spilt
+    return reduction, price
 
 
 @compiled
@@ -56,14 +55,13 @@ def settle_providers(
     deduction: float,
     retail_rate: float,
     curtailment_cost: float,
-) -> tuple[Floats, Floats]:
+) -> tuple[Records, Records]:
     """The day's totals, from the fields of `Metered` and what was called.
 
-    Rows by (runs, providers): the gain in $; and MWh credited, phantom, overpaid and overconsumed.
-    Rows by run, in $: paid for reductions, delivered but not billed, and the value of load given up.
+    They are records of `PROVIDER_DAY` by (runs, providers), and of `PROGRAMME_DAY` by run.
     """
     runs, providers, periods = load.shape
-    own, market = np.empty((5, runs, providers)), np.zeros((3, runs))
+    own, market = np.zeros((runs, providers), PROVIDER_DAY), np.zeros(runs, PROGRAMME_DAY)
     for run in range(runs):
         for k in range(providers):
             paid = counted = phantom = overpaid = added = forgone = 0.0
@@ -76,10 +74,11 @@ def settle_providers(
                 phantom += max(credited[at] - max(reduced, 0.0), 0.0)
                 overpaid += baseline[at] - true_load[at] if reduction[at] > 0 else 0.0
                 # The auction counted on every cleared MW; generators make up what was not really reduced.
-                market[1, run] += lmp[at] * (reduction[at] - reduced)
+                market[run]["unpaid"] += lmp[at] * (reduction[at] - reduced)
                 # Load that is given up had a value; load above the true one has none.
-                market[2, run] += (curtailment_cost + retail_rate) * max(reduced, 0.0)
-            market[0, run] += paid
-            own[0, run, k] = paid - curtailment_cost * forgone - retail_rate * added
-            own[1, run, k], own[2, run, k], own[3, run, k], own[4, run, k] = counted, phantom, overpaid, added
+                market[run]["value_given_up"] += (curtailment_cost + retail_rate) * max(reduced, 0.0)
+            market[run]["response_payment"] += paid
+            day = own[run, k]
+            day["gain"], day["credited"] = paid - curtailment_cost * forgone - retail_rate * added, counted
+            day["phantom"], day["overpayment"], day["overconsumption"] = phantom, overpaid, added
     return own, market

@@ -5,23 +5,22 @@ it would a generator's output. A provider that is called consumes its baseline l
 consumes the "least" stays at its true load if that is lower.
 """
 
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Flags, Floats, Ints, by_run
+from ...base.arrays import Flags, Floats, Ints
+from ..accounts import Accounts, Records
 from ..auction import NO_BUSES, NO_CURVES, Auction, Solver, cut_to, joined
 from ..case import Case
-from ..ledger import Ledger, Money
 from ..orders import (
     demand_curves,
-    dispatch_of,
     rated_offers,
-    supply_buses,
     supply_curves,
     true_bids,
-    variable_cost,
 )
+from ..participants import Participants
 from .accounts import calls, offer_curves
 from .rules import Adjustment
 
@@ -29,15 +28,11 @@ Consumption = Literal["paper", "least"]
 
 
 class Called(NamedTuple):
-    """The first two are (runs, providers, periods), and the rest by run."""
+    """The first two are (runs, providers, periods)."""
 
     reduction: Floats  # MW
     lmp: Floats  # at each provider's bus
-    mean_lmp: Floats
-    money: Money  # for the energy that the auction scheduled
-    shed: Floats  # MWh
-    spill: Floats
-    fallbacks: Floats
+    totals: Records  # by run, for the energy that the auction scheduled
 
 
 class Metered(NamedTuple):
@@ -53,15 +48,15 @@ class ReductionMarket:
     """A case's auction with providers at these bus positions. `slope` is in $/MWh per MW."""
 
     def __init__(self, case: Case, bus: Ints, threshold: float, slope: float, solver: Solver) -> None:
-        self._case, self._bus, self._threshold, self._slope = case, bus, threshold, slope
-        self._offers, self._bids = rated_offers(case), true_bids(case)
-        self._supply, self._demand = supply_curves(self._offers), demand_curves(self._bids)
-        self._supplies, self._curves = self._supply.shape[3], joined(self._supply, self._demand)
-        curve_bus = np.concatenate([supply_buses(case, self._supply), case.lse_bus[: self._demand.shape[3]]])
+        self._bus, self._threshold, self._slope = bus, threshold, slope
+        self._supply, self._demand = supply_curves(rated_offers(case)), demand_curves(true_bids(case))
+        self._curves = joined(self._supply, self._demand)
+        plain = Participants.with_curves(case, self._supply, self._demand)
+        self._accounts, self._delivered = Accounts(replace(plain, provider_bus=bus)), Accounts(plain)
+        curve_bus = plain.bus[plain.owner]
         # The case's curves share one argument of the auction, and the providers have the other.
         self._auction = Auction(case, curve_bus, bus, case.lse_bus, solver)
         self._delivery = Auction(case, curve_bus, NO_BUSES, np.concatenate([case.lse_bus, bus]), solver)
-        self._ledger = Ledger(case, curve_bus[: self._supplies], np.append(curve_bus[self._supplies :], bus))
 
     def clear(self, offered: Floats, load: Floats, available: Floats | None = None) -> Called:
         """Clear (runs, providers, periods) MW of reductions against (runs or 1, periods, LSEs) load.
@@ -70,11 +65,8 @@ class ReductionMarket:
         """
         offers = offer_curves(offered, self._threshold, self._slope)
         outcome = self._auction.clear(self._within(available), offers, load)
-        reduction, lmp, mean_lmp, shed, spill = calls(
-            outcome.quantity, outcome.lmp, outcome.shed, outcome.spill, self._bus, self._curves.shape[3]
-        )
-        money = self._ledger.money(outcome, load)
-        return Called(reduction, lmp, mean_lmp, money, shed, spill, outcome.fallbacks.astype(np.float64))
+        reduction, lmp = calls(outcome.quantity, outcome.lmp, self._bus, self._curves.shape[3])
+        return Called(reduction, lmp, self._accounts.post(outcome, self._demand, load).totals)
 
     def surplus(self, reduced: Floats, load: Floats, available: Floats | None = None) -> Floats:
         """$ by run: the value of price-sensitive demand, less generators' cost, shedding and spill.
@@ -85,15 +77,8 @@ class ReductionMarket:
         (runs, providers, periods), lses = reduced.shape, load.shape[2]
         loads = np.empty((runs, periods, lses + providers))
         loads[..., :lses], loads[..., lses:] = load, -reduced.swapaxes(1, 2)
-        case, outcome = self._case, self._delivery.clear(self._within(available), NO_CURVES, loads)
-        dispatch = dispatch_of(outcome.quantity, len(case.generators), self._supplies)
-        surplus = -by_run(variable_cost(self._offers, dispatch))
-        if np.count_nonzero(outcome.shed) or np.count_nonzero(outcome.spill):
-            surplus -= case.imbalance_cost(by_run(outcome.shed), by_run(outcome.spill))
-        if self._demand.shape[3]:
-            bought = -outcome.quantity[..., self._supplies : self._curves.shape[3]]
-            surplus += by_run((self._bids.linear - self._bids.quadratic * bought) * bought)
-        return surplus
+        outcome = self._delivery.clear(self._within(available), NO_CURVES, loads)
+        return self._delivered.post(outcome, self._demand, load).totals["welfare"]
 
     def _within(self, available: Floats | None) -> Floats:
         return self._curves if available is None else joined(cut_to(self._supply, available), self._demand)

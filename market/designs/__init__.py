@@ -1,4 +1,4 @@
-"""Pricing rules for a day-ahead market. Each clears a batch of days and says who is paid what."""
+"""Pricing rules. Each clears a batch of orders and says who is paid what."""
 
 from .nodal import Nodal, Settled, Submitted, Venue
 from .options import PRICING_RULES

@@ -39,6 +39,8 @@ def zonal_case(case: Case, zone: Ints, trade_share: float) -> Case:
         buses=tuple(range(zone.max() + 1)),
         generators=tuple(replace(unit, bus=home[unit.bus]) for unit in case.generators),
         lses=tuple(replace(lse, bus=home[lse.bus]) for lse in case.lses),
+        storages=tuple(replace(store, bus=home[store.bus]) for store in case.storages),
+        period_minutes=case.period_minutes,
         lines=tuple(lines),
         dc_lines=(*own, *links),
         value_of_lost_load=case.value_of_lost_load,

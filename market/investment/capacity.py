@@ -13,12 +13,13 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ...base.arrays import Floats, by_run
-from ..auction import NO_BUSES, NO_CURVES, Auction, Solver
+from ..accounts import Accounts, Records
+from ..auction import NO_CURVES, Solver
 from ..case import Case
 from ..demand_response.net_benefit import FOUND, thresholds
-from ..ledger import Ledger, Money
-from ..orders import dispatch_of, supply_buses, supply_curves, true_offers, variable_cost
-from .year_loops import generators_year, loads_year, plain_supply, response_blocks
+from ..orders import supply_curves, true_offers
+from ..participants import Participants
+from .year_loops import loads_year, plain_supply, response_blocks
 
 
 @dataclass(frozen=True)
@@ -58,20 +59,17 @@ class Sample(NamedTuple):
     availability: Floats  # share of capacity, by period (or 1) and generator
 
 
-class Year(NamedTuple):
+class ClearedYear(NamedTuple):
     """Totals by run, in $ and MWh. The first two are by generator too."""
 
     earnings: Floats  # revenue less variable cost
     energy: Floats
     price: Floats  # $/MWh, weighted by load
     cost: Floats  # variable cost, and the value of load that was curtailed or shed; spill at the price floor
-    money: Money  # load pays for the energy that it took, and for demand response
+    totals: Records  # of the accounts; load pays for the energy that it took, and for demand response
     response_payment: Floats
     curtailed: Floats
-    shed: Floats
-    spill: Floats
     threshold: Floats  # $/MWh; 0 where the net-benefit test has no answer
-    fallbacks: Floats
 
 
 class YearMarket:
@@ -88,11 +86,10 @@ class YearMarket:
         self._scarcity_price = scarcity_price
         self.case, self.sample, self.response = case, sample, response
         self._truth = true_offers(case)
-        self._supply_bus = supply_buses(case, supply_curves(self._truth))
-        # A block of demand response is an injection, so it can take the place of a demand curve.
-        block_bus = case.lse_bus if response else NO_BUSES
-        self._auction = Auction(case, self._supply_bus, block_bus, case.lse_bus, solver)
-        self._ledger = Ledger(case, self._supply_bus, block_bus, sample.hours)
+        # A block of demand response is an injection, so it can take the place of an LSE's bid.
+        plain = Participants.with_curves(case, supply_curves(self._truth), NO_CURVES)
+        self._participants = replace(plain, bids=len(case.lses) * bool(response), period_weights=sample.hours)
+        self._auction, self._accounts = self._participants.auction(solver), Accounts(self._participants)
         self._demand = np.maximum(sample.load, 0)
         energy = self._demand * sample.hours[:, None]
         self._price_weight = energy / energy.sum()
@@ -104,44 +101,28 @@ class YearMarket:
         curves = supply_curves(replace(self._truth, minimum=self._least))[0, 0]
         self._plain = curves if curves.shape[1] == len(case.generators) else None
 
-    def clear(self, capacity: Floats, level: Floats) -> Year:
+    def clear(self, capacity: Floats, level: Floats) -> ClearedYear:
         """Clear with (runs, generators) MW, and a (runs,) factor on load, interruptible load included."""
         case, response, hours = self.case, self.response, self.sample.hours
         threshold, blocks = np.zeros(len(level)), NO_CURVES
         if response:
             threshold, offered = self._offer(response, capacity)
             blocks = response_blocks(threshold, offered, level, self._lse_share, self._demand)
-        load, curves = self.sample.load * level[:, None, None], len(self._supply_bus)
+        load, curves = self.sample.load * level[:, None, None], self._participants.supplies
         outcome = self._auction.clear(self._supply(capacity, self.sample.availability), blocks, load)
-        quantity, lmp, _, shed, spill, fallbacks = outcome
         if self._scarcity_price is not None:
-            np.minimum(lmp, self._scarcity_price, out=lmp)
-        dispatch = np.ascontiguousarray(dispatch_of(quantity, len(case.generators), curves))
-        earnings, energy, cost = generators_year(
-            lmp, dispatch, variable_cost(self._truth, dispatch), hours, case.generator_bus
-        )
-        by_lse = quantity[..., curves : curves + blocks.shape[3]].copy()
-        hourly, rows = loads_year(lmp, by_lse, shed, spill, hours, case.lse_bus, self._price_weight)
-        price, paid, curtailed, shed, spill = rows[0], rows[1], rows[2], rows[3], rows[4]
-        cost += case.imbalance_cost(shed, spill)
+            np.minimum(outcome.lmp, self._scarcity_price, out=outcome.lmp)
+        # What the blocks were worth to load follows from the spread of its values, and not from their price.
+        _, _, _, accounts, totals = self._accounts.post(outcome, NO_CURVES, load)
+        by_lse = outcome.quantity[..., curves : curves + blocks.shape[3]].copy()
+        hourly, price, paid = loads_year(outcome.lmp, by_lse, hours, case.lse_bus, self._price_weight)
+        cost, curtailed = -totals["welfare"], by_run(hours * hourly)
         if response:
             cost += level * by_run(hours * response.value(hourly / level[:, None]))
             paid -= response.deduction * curtailed
-        money = self._ledger.money(outcome, load)
-        money.load_payment[:] += paid
-        return Year(
-            earnings,
-            energy,
-            price,
-            cost,
-            money,
-            paid,
-            curtailed,
-            shed,
-            spill,
-            threshold,
-            fallbacks.astype(np.float64),
-        )
+        totals["load_payment"] += paid
+        earnings, energy = (accounts[key][:, self._participants.units] for key in ("earnings", "energy"))
+        return ClearedYear(earnings, energy, price, cost, totals, paid, curtailed, threshold)
 
     def _supply(self, capacity: Floats, availability: Floats) -> Floats:
         if self._plain is not None:

@@ -37,41 +37,20 @@ def response_blocks(price: Floats, offered: Floats, level: Floats, share: Floats
 
 
 @compiled
-def generators_year(
-    lmp: Floats, dispatch: Floats, cost: Floats, hours: Floats, bus: Ints
-) -> tuple[Floats, Floats, Floats]:
-    """Earnings and MWh by (runs, generators), and their variable cost by run."""
-    runs, periods, units = dispatch.shape
-    earnings, energy, total = np.zeros((runs, units)), np.zeros((runs, units)), np.zeros(runs)
-    for run in range(runs):
-        for period in range(periods):
-            for k in range(units):
-                power, spent = dispatch[run, period, k], cost[run, period, k]
-                earnings[run, k] += hours[period] * (lmp[run, period, bus[k]] * power - spent)
-                energy[run, k] += hours[period] * power
-                total[run] += hours[period] * spent
-    return earnings, energy, total
-
-
-@compiled
 def loads_year(
-    lmp: Floats, blocks: Floats, shed: Floats, spill: Floats, hours: Floats, bus: Ints, weight: Floats
-) -> tuple[Floats, Floats]:
-    """From the MW of demand response by LSE, if any: their sum by (runs, periods), and five rows by run.
+    lmp: Floats, blocks: Floats, hours: Floats, bus: Ints, weight: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """From the MW of demand response by LSE, if any: their sum by (runs, periods).
 
-    Those are the weighted LMP, what demand response is worth at LMPs, and MWh curtailed, shed and spilled.
+    Then, by run, the LMP weighted by load, and what demand response is worth at the LMPs.
     """
-    runs, periods, buses = lmp.shape
-    curtailed, rows = np.zeros((runs, periods)), np.zeros((5, runs))
+    runs, periods, _ = lmp.shape
+    curtailed, price, worth = np.zeros((runs, periods)), np.zeros(runs), np.zeros(runs)
     for run in range(runs):
         for period in range(periods):
             for lse in range(len(bus)):
-                rows[0, run] += weight[period, lse] * lmp[run, period, bus[lse]]
+                price[run] += weight[period, lse] * lmp[run, period, bus[lse]]
             for lse in range(blocks.shape[2]):
-                rows[1, run] += hours[period] * lmp[run, period, bus[lse]] * blocks[run, period, lse]
+                worth[run] += hours[period] * lmp[run, period, bus[lse]] * blocks[run, period, lse]
                 curtailed[run, period] += blocks[run, period, lse]
-            rows[2, run] += hours[period] * curtailed[run, period]
-            for k in range(buses):
-                rows[3, run] += hours[period] * shed[run, period, k]
-                rows[4, run] += hours[period] * spill[run, period, k]
-    return curtailed, rows
+    return curtailed, price, worth

@@ -9,27 +9,22 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.arrays import Floats, Ints, by_run
-from ..auction import NO_BUSES, NO_CURVES, Auction, Solver, stack_curves
+from ..accounts import Accounts, Posting
+from ..auction import NO_CURVES, Solver, stack_curves
 from ..case import Case
-from ..orders import Bids, dispatch_of, supply_buses, supply_curves, true_offers, variable_cost
-from .accounts import lse_positions, settle_grid, settle_lses
+from ..orders import Bids, supply_curves, true_offers
+from ..participants import Participants
+from .bills import bills_and_deviations
 from .demand import Demand, LinearDemand, Response, Spell
 
 _MOST_ROUNDS, _SETTLED = 200, 1e-3  # the latter in $/MWh
 
 
 class Cleared(NamedTuple):
-    """One market's outcome. Arrays are (runs, periods, ...), but for the last two, which are by run."""
+    """One market's outcome."""
 
-    lmp: Floats
-    price: Floats  # the LMP of each LSE
-    dispatch: Floats
-    served: Floats  # MW by LSE
-    sensitive: Floats  # the part of that which was bid on a curve
-    shed: Floats
-    spill: Floats
-    cost: Floats  # the true variable cost of `dispatch`, in $
-    fallbacks: Floats
+    price: Floats  # (runs, periods, LSEs) the LMP of each
+    posting: Posting
 
 
 class RetailDay(NamedTuple):
@@ -70,10 +65,10 @@ class RetailMarket:
         self.case, self.fixed, self.demand = case, fixed, demand
         self._offers = replace(true_offers(case), constant=0.0)
         self._supply = supply_curves(self._offers)
-        self._with_curves, self._without_curves = (
-            Auction(case, supply_buses(case, self._supply), buses, case.lse_bus, solver)
-            for buses in (case.lse_bus, NO_BUSES)
-        )
+        plain = Participants.with_curves(case, self._supply, NO_CURVES)
+        # By the number of bid curves: none, or one for each LSE.
+        both = {each.bids: each for each in (plain, replace(plain, bids=len(case.lses)))}
+        self._markets = {bids: (each.auction(solver), Accounts(each)) for bids, each in both.items()}
 
     def clear(self, bids: Bids) -> Cleared:
         """Clear bids of (runs, periods, LSEs) arrays: all four fields, or `fixed` alone."""
@@ -81,23 +76,16 @@ class RetailMarket:
             return self.clear_curves(bids.fixed)
         return self.clear_curves(bids.fixed, stack_curves(bids.linear, bids.quadratic, -bids.limit, 0.0))
 
-    def clear_curves(self, fixed: Floats, curves: Floats = NO_CURVES) -> Cleared:
+    def clear_curves(
+        self, fixed: Floats, curves: Floats = NO_CURVES, before: Posting | None = None
+    ) -> Cleared:
         """Like `clear`, for bids that are already curves of the auction."""
-        supplies, has_curves = self._supply.shape[3], curves.shape[3] > 0
-        auction = self._with_curves if has_curves else self._without_curves
-        quantity, lmp, _, shed, spill, fallbacks = auction.clear(self._supply, curves, fixed)
-        price, served, sensitive = lse_positions(
-            quantity,
-            lmp,
-            shed,
-            np.ascontiguousarray(fixed),
-            self.case.lse_bus,
-            supplies if has_curves else -1,
-        )
-        dispatch = np.ascontiguousarray(dispatch_of(quantity, len(self.case.generators), supplies))
-        cost = by_run(variable_cost(self._offers, dispatch))
+        (auction, accounts), fixed = self._markets[curves.shape[3]], np.ascontiguousarray(fixed)
+        outcome = auction.clear(self._supply, curves, fixed)
+        # A bid here is an LSE's guess at its load, and says nothing of what that load is worth.
         return Cleared(
-            lmp, price, dispatch, served, sensitive, shed, spill, cost, fallbacks.astype(np.float64)
+            outcome.lmp.take(self.case.lse_bus, axis=2),
+            accounts.post(outcome, NO_CURVES, fixed, before=before),
         )
 
     def at_bliss(self, runs: int) -> Floats:
@@ -114,31 +102,27 @@ class RetailMarket:
     ) -> RetailDay:
         """Let customers answer the retail `price`, clear their load in real time and settle the day."""
         response = self.demand.respond(price, weather, indoor, spell)
-        ahead, real, case = day_ahead, self.clear_curves(self.fixed + response.load), self.case
-        lses, deviation, bills, payments = settle_lses(
-            ahead.served, ahead.price, real.served, real.price, price
-        )
-        rows = settle_grid(
-            ahead.dispatch, ahead.lmp, real.dispatch, real.lmp, real.shed, real.spill, case.generator_bus
-        )
-        revenue, shed, spill = rows[0], rows[3], rows[4]
-        enjoyed, spilt = response.benefit - case.value_of_lost_load * shed, -case.price_floor * spill
+        ahead, case = day_ahead.posting, self.case
+        real_time = self.clear_curves(self.fixed + response.load, before=ahead)
+        real, totals = real_time.posting, real_time.posting.totals
+        by_lse, deviation = bills_and_deviations(ahead.position, real.position, price)
+        bills = by_run(by_lse)
         return RetailDay(
-            ahead,
-            real,
+            day_ahead,
+            real_time,
             price,
             response,
-            generators=revenue - real.cost,
-            lses=lses,
-            households=enjoyed - bills,
-            operator=payments - revenue - spilt,
-            total=enjoyed - real.cost - spilt,
+            generators=totals["producer_rent"],
+            lses=by_lse + real.accounts["revenue"][:, : len(case.lses)],
+            households=response.benefit - case.value_of_lost_load * totals["shed"] - bills,
+            operator=totals["congestion_rent"] + totals["spill_charge"] + case.price_floor * totals["spill"],
+            total=response.benefit + totals["welfare"],
             bills=bills,
             deviation=deviation,
-            mean_lmp=rows[1],
-            price_gap=rows[2],
-            shed=shed,
-            spill=spill,
+            mean_lmp=ahead.totals["mean_lmp"],
+            price_gap=by_run(np.abs(real.outcome.lmp - ahead.outcome.lmp)) / real.outcome.lmp[0].size,
+            shed=totals["shed"],
+            spill=totals["spill"],
         )
 
     def efficient(self, weather: Floats) -> Efficient:
@@ -152,10 +136,9 @@ class RetailMarket:
             price = self._search_prices(weather)
         # Suppliers gain most when they may sell any amount at those prices.
         most = np.abs(self._offers.capacity).sum(axis=-1).max() + np.abs(self.fixed).sum(axis=-1).max()
-        day = self.clear(Bids(self.fixed[None], price, 0.0, np.full_like(price, most)))
-        sales = by_run(price * day.sensitive)
-        imbalance = self.case.imbalance_cost(by_run(day.shed), by_run(day.spill))
-        return Efficient(price, sales - day.cost - imbalance)
+        day = self.clear(Bids(self.fixed[None], price, 0.0, np.full_like(price, most))).posting
+        sold = -day.outcome.quantity[..., self._supply.shape[3] :][..., : price.shape[2]]
+        return Efficient(price, by_run(price * sold) + day.totals["welfare"])
 
     def most_net_benefit(
         self, efficient: Efficient, weather: Floats, indoor: Floats, spell: Spell | None = None

@@ -1,1 +1,1 @@
-"""Batteries: what they can do in an hour, and their best plans."""
+"""Batteries: what they can do in a period, and their best plans."""

@@ -48,8 +48,8 @@ class Lattice(NamedTuple):
 
 
 def reachable(store: Stores, steps: int, name: str) -> Floats:
-    """Every MWh that whole steps of `power / steps` can reach: from the start, from empty and from full."""
-    step, energy, initial = store.power[0] / steps, store.energy[0], store.initial[0]
+    """Every MWh that moves at multiples of `power / steps` reach, from the start, from empty or from full."""
+    step, energy, initial = store.hours * store.power[0] / steps, store.energy[0], store.initial[0]
     if 3 * energy / step > MOST_LEVELS:
         raise InputError(
             f"storage {name!r} takes {energy / step:,.0f} steps to fill, and the limit is "

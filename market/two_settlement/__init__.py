@@ -1,5 +1,5 @@
 """A day-ahead and a real-time market, settled together."""
 
-from .accounts import settle_twice, two_settlement_value
+from .settlement import settle_twice, two_settlement_value
 
 __all__ = ["settle_twice", "two_settlement_value"]

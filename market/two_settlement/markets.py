@@ -1,107 +1,90 @@
 """A batch of days in a two-settlement market: commit, clear day-ahead, clear real time, and settle."""
 
 from collections.abc import Callable
-from operator import itemgetter
+from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Floats, Ints
+from ..accounts import Accounts, Posting, Running
+from ..accounts.offered import offered_cost
 from ..auction import Outcome
-from ..case import Case
 from ..commitment.fleet import Fleet, Orders, UnitStatus
 from ..commitment.scheduler import Plan, Scheduler, SearchOptions
-from ..ledger import Ledger
-from ..orders import true_offers, variable_cost
-from .tally import Accounts, Totals, tally
-from .uplift import UpliftOptions
+from ..orders import true_offers
+from ..participants import Participants
+from .uplift import UpliftOptions, add_uplift
 
 Rule = Literal["none", "buc", "rac"]
-
-# Several times quicker than iterating over an array.
-_PICKERS = {kind: itemgetter(*range(len(kind._fields))) for kind in (Accounts, Totals)}
 
 
 class MarketDay(NamedTuple):
     ahead: Plan
     real: Plan
+    scheduled: Posting  # the day-ahead market alone, which is not added up
+    settled: Posting  # both markets, and uplift
     after: UnitStatus
-    accounts: Accounts
-    totals: Totals
-
-
-class _Delivery(NamedTuple):
-    """What follows from real time alone."""
-
-    plan: Plan
-    last_output: Floats  # (runs, generators)
-    true_cost: Floats  # (runs, periods, generators)
-    money: Floats  # for all that is delivered, at real-time prices
 
 
 class TwoMarkets:
-    """Demand curve `j` of either market belongs to LSE `j % lses`; those of real time are true values.
+    """The `participants` are the day-ahead market's. In real time LSEs have `true_bids` curves instead.
 
-    The case's last LSEs may be `traders`. Where no bid can change real time, it is cleared only once.
+    Where no bid can change real time, it is cleared only once.
     """
 
     def __init__(
         self,
-        case: Case,
+        participants: Participants,
+        true_bids: int,
         rule: Rule,
-        supply_bus: Ints,
-        bid_bus: Ints,
-        demand_bus: Ints,
-        options: SearchOptions,
+        search: SearchOptions,
         uplift: UpliftOptions,
-        traders: int = 0,
     ) -> None:
-        self.case, self.rule, self._truth = case, rule, true_offers(case)
-        self.fleet = Fleet(case, self._truth)
-        self._ahead = Scheduler(self.fleet, supply_bus, bid_bus, options)
-        self._real = Scheduler(self.fleet, supply_bus, demand_bus, options)
-        self._ledgers = Ledger(case, supply_bus, bid_bus), Ledger(case, supply_bus, demand_bus)
-        charge = uplift.uplift_charge
-        self._rules = rule != "none", uplift.make_whole == "cost", charge != "none", charge == "deviation"
-        self._constant = self._truth.constant[0].copy()
-        self._places = case.lse_bus, case.generator_bus, case.value_of_lost_load, case.price_floor, traders
-        # Another thread may replace either of these at any time, so each is read once.
+        self.participants, self.rule, self._uplift = participants, rule, uplift
+        truth, both = true_offers(participants.case), (participants, replace(participants, bids=true_bids))
+        self.fleet = Fleet(participants.case, truth)
+        self._ahead, self._real = (Scheduler(self.fleet, each, search) for each in both)
+        self._ahead_accounts, self._real_accounts = map(Accounts, both)
+        self.searches = self._ahead.searches
+        # Steps below a unit's minimum output are part of its offer, but of none of its supply curves.
+        hidden, self._zeros = self.fleet.no_load - truth.constant, np.zeros(self.fleet.size)
+        self._below_minimum = hidden if hidden.any() else None
+        # Another thread may replace this at any time.
         self._last_plan: tuple[tuple[Any, ...], Plan] | None = None
-        self._last_delivery: _Delivery | None = None
-
-    @property
-    def searches(self) -> bool:
-        return self._ahead.searches
 
     def play(self, bids: Orders, forecast: Orders, actual: Orders, before: UnitStatus) -> MarketDay:
         """The orders share their offers, but not what is available. `bids.load` has every run."""
-        fleet, runs = self.fleet, len(bids.load)
+        runs, held, running = len(bids.load), before.periods, None
         if self.rule == "none":
             real = self._once(self._all_on, actual, runs) or self._all_on(actual, runs)
             ahead = Plan(real.on, self._ahead.auction.clear(*bids), real.gap)
-            held, switching = before.periods, np.zeros(before.output.shape)
         else:
             ahead = self._ahead.commit(bids, before)
             real = ahead if self.rule == "buc" else self._reliability(forecast, before)
             if self.rule == "buc" or actual.load is not forecast.load or actual.supply is not forecast.supply:
                 real = Plan(real.on, self._real.dispatch(actual, real.on, before), real.gap)
-            held, switching, _ = fleet.follow(real.on, before)
-        _, last_output, true_cost, delivered = self._delivery(actual, real)
-        # Real time pays for all that is delivered, and the schedule earns the difference of the two prices.
-        money = self._ledgers[0].rows(ahead.outcome, bids.load, ahead.outcome.lmp - real.outcome.lmp)
-        money += delivered
-        # Plain tuples, which numba takes several times faster than named ones.
-        accounts, totals = tally(
-            (*bids, *ahead.outcome, ahead.gap),
-            (*actual, *real.outcome, real.gap),
-            (real.on, true_cost, switching, self._constant, fleet.no_load),
-            money,
-            self._rules,
-            self._places,
+            held, running = self.fleet.follow(real.on, before)[0], Running(real.on, held, self._zeros)
+        scheduled = self._ahead_accounts.post(ahead.outcome, bids.demand, bids.load, add_up=False)
+        settled = self._real_accounts.post(
+            real.outcome, actual.demand, actual.load, running=running, before=scheduled, add_up=not running
         )
-        return MarketDay(
-            ahead, real, UnitStatus(held, last_output), _rows(Accounts, accounts), _rows(Totals, totals)
-        )
+        if running:
+            self._make_whole(scheduled, settled, actual, running)
+        output = settled.position[:, -1, self.participants.units].copy()
+        return MarketDay(ahead, real, scheduled, settled, UnitStatus(held, output))
+
+    def _make_whole(self, scheduled: Posting, settled: Posting, actual: Orders, running: Running) -> None:
+        participants, charge = self.participants, self._uplift.uplift_charge
+        if self._uplift.make_whole == "cost":
+            claim = settled.accounts["cost"][:, participants.units].copy()
+        else:
+            quantity, hours = settled.outcome.quantity, participants.case.period_hours
+            claim = offered_cost(actual.supply, quantity, participants.supply_unit, self._zeros, hours)
+            if self._below_minimum is not None:
+                claim += hours * (self._below_minimum * running.on).sum(axis=1)
+        positions, rules = (scheduled.position, settled.position), (charge != "none", charge == "deviation")
+        add_uplift(claim, *positions, participants.lses.stop, rules, settled.accounts, settled.totals)
+        self._real_accounts.add_up(settled)
 
     def _all_on(self, actual: Orders, runs: int) -> Plan:
         load = actual.load if len(actual.load) == runs else actual.load.repeat(runs, axis=0)
@@ -129,17 +112,3 @@ class TwoMarkets:
             spread = Plan(on[:1].repeat(runs, axis=0), Outcome._make(copies), gap[:1].repeat(runs))
             last = self._last_plan = key, spread
         return last[1]
-
-    def _delivery(self, actual: Orders, real: Plan) -> _Delivery:
-        last = self._last_delivery
-        if last is None or last.plan is not real:
-            output = np.ascontiguousarray(self.fleet.output(actual, real.outcome.quantity))
-            money = self._ledgers[1].rows(real.outcome, actual.load, real.outcome.lmp)
-            last = _Delivery(real, output[:, -1], variable_cost(self._truth, output), money)
-            if self._last_plan and self._last_plan[1] is real:
-                self._last_delivery = last
-        return last
-
-
-def _rows(kind: Any, array: Floats) -> Any:
-    return kind._make(_PICKERS[kind](array))

@@ -155,6 +155,7 @@ def test_scripted_and_random_agents():
     np.testing.assert_allclose([draws.min(), draws.mean(), draws.max()], [2, 3, 4], atol=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{"exploration": "epsilon-greedy", "epsilon": 0.5}, {"cooling": 2e-5}])
 def test_q_learning_reaches_the_value_iteration_optimum(settings):
     # Walking right pays only at the end of the chain; the myopic choice is to go back to the start.

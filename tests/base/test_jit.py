@@ -9,10 +9,13 @@ import sys
 import types
 
 import numpy as np
+import pytest
 from numba.core.dispatcher import Dispatcher
 
 import gridbid.envs
 import gridbid.market
+
+pytestmark = pytest.mark.slow
 
 FILES = {
     "rates.py": "TAX = {tax}\n",

@@ -18,6 +18,8 @@ from gridbid.training.running.jobs import Job, Training, work_here
 from gridbid.training.running.lineup import DEEP_AGENTS, make_agent
 from gridbid.training.storing.checkpoints import Store
 
+pytestmark = pytest.mark.slow
+
 SMALL = {"ppo": {"rollout": 40, "batch_size": 20, "epochs": 2}, "a2c": {"rollout": 40}}
 REPLAYED = {"batch_size": 16, "memory": 100, "update_every": 4}
 

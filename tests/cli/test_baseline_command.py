@@ -10,6 +10,8 @@ from gridbid.market import InputError
 from gridbid.market.demand_response.event_files import read_events
 from support import RTS_LOAD
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def in_an_empty_folder(tmp_path, monkeypatch):

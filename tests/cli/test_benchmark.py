@@ -11,6 +11,8 @@ from gridbid.envs.core.registry import make_game, markets
 from gridbid.training import load_run
 from gridbid.training.comparing import benchmarks, tuning
 
+pytestmark = pytest.mark.slow
+
 DEEP = ["--agent", "ppo"] if importlib.util.find_spec("stable_baselines3") else []
 
 

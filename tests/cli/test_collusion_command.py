@@ -11,6 +11,8 @@ from gridbid.training.running import collusion_runs
 from gridbid.training.running.forgetting import have_memory, without_memory
 from gridbid.training.running.lineup import lineup
 
+pytestmark = pytest.mark.slow
+
 LOGIT = "logit_duopoly_v0"
 
 

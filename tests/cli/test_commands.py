@@ -73,6 +73,7 @@ def test_correlate_agrees_with_numpy_and_keeps_names_as_text(tmp_path, capsys):
     assert "<b>east" not in (tmp_path / "out" / "report.html").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", ["import gridbid.envs", "from gridbid.cli import main; main(['--help'])"])
 def test_heavy_libraries_load_only_when_needed(code):
     check = "import sys; sys.exit(sorted({'torch', 'matplotlib', 'pandas'} & set(sys.modules)) or 0)"

@@ -12,6 +12,8 @@ from gridbid.envs.core import footprint
 from gridbid.envs.core.registry import GAMES, make_game
 from gridbid.market import InputError
 
+pytestmark = pytest.mark.slow
+
 MILLION = [("dqn", {"memory": 10**6})]  # 0.6 GB for each of the five seats of `day_ahead_v0`
 PLAN = (
     "format = 1\nenv = 'day_ahead_v0'\nagent = 'dqn'\nsteps = 1_000_000\nagent_settings.memory = 1_000_000\n"

@@ -28,6 +28,7 @@ def test_the_clean_table_reads_back_and_names_stay_text(write, tmp_path, capsys)
     assert "<b>" not in (tmp_path / "out" / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_run_says_once_how_its_file_was_read(tmp_path, capsys):
     options = ["-o", f"load_shape={DOWNLOADS / 'zipped_csv.zip'}", "-o", "load_columns=West"]
     quick = ["--steps", "2", "--seeds", "1", "--workers", "1", "--out", str(tmp_path / "run")]

@@ -8,6 +8,8 @@ from gridbid.cli import main
 from gridbid.training import load_run
 from support import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_tabular_run_needs_neither_torch_nor_dask(tmp_path):
     code = (

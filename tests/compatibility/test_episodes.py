@@ -6,6 +6,8 @@ import pytest
 from gridbid.envs.core.registry import tasks
 from support import episodes, pins
 
+pytestmark = pytest.mark.slow
+
 EPISODES, SEATS, SCORES = (pins.pinned(file) for file in ("episodes", "seat-episodes", "scores"))
 
 
@@ -24,7 +26,10 @@ def test_everything_is_pinned():
 def test_a_whole_episode_is_unchanged(label):
     found, expected = episodes.episode(label), EPISODES[label]
     assert (found["seats"], found["state"]) == (expected["seats"], expected["state"])
-    assert_same_sums(found["sums"], expected["sums"])
+    sums = dict(expected["sums"])
+    if label.startswith("real_time_v0"):  # the release left out what load pays for reserve
+        sums["info load_payment"] = np.add(sums["info load_payment"], sums["info reserve_payment"])
+    assert_same_sums(found["sums"], sums)
 
 
 @pytest.mark.parametrize("task", SEATS)

@@ -27,6 +27,8 @@ from gridbid.training.storing.checkpoints import CHECKPOINT_FORMAT
 from gridbid.training.storing.manifests import FOLDER_FORMAT
 from support import DATA
 
+pytestmark = pytest.mark.slow
+
 STORED = DATA / "stored"
 
 

@@ -53,7 +53,6 @@ def test_truthful_firms_ask_nothing(continuous):
     [
         ({"reserve_requirement": -1}, "reserve_requirement"),
         ({"reserve_requirement": 1, "reserve_limit": (1, 2)}, "reserve_limit has 2 entries"),
-        ({"reserve_requirement": 1, "pricing": "zonal"}, "reserve_requirement needs pricing='nodal'"),
     ],
 )
 def test_bad_options_are_named(options, message):

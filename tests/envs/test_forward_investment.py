@@ -41,6 +41,7 @@ def test_the_plan_equals_a_search_of_every_history():
     assert 0 < game.plan.chance.sum() < 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("base_load", [1000, 1600])
 def test_q_learning_comes_within_five_percent_of_the_optimum(base_load):
     game, seeds = ForwardInvestment(Options(base_load=base_load)), range(20)
@@ -76,6 +77,7 @@ def test_no_capacity_no_load_and_endless_blackout_are_defined(market, base_load,
         np.testing.assert_allclose(history.info["mean_lmp"], -100)
 
 
+@pytest.mark.slow
 def test_highs_gives_the_same_value():
     ours, theirs = (
         ForwardInvestment(Options(years=2, lead_time=1, base_load=1700, solver=solver)).plan.value

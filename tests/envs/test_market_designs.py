@@ -165,7 +165,8 @@ def test_redispatch_ends_at_a_feasible_optimum(seed):
     game = make_game("day_ahead_v0", case=case, continuous=True, **MARKET)
     actions = np.random.default_rng(seed).uniform(-1, 1, (1, len(game.players), 4))
     actions[..., 2:] = -1  # truthful in redispatch alone
-    supply, redispatch, _ = game.stages.offer(actions)
+    (first,), second, _ = game.layout.split(actions)
+    supply, redispatch = (game.firms.offer(first if each is None else each)[0] for each in (first, second))
     orders = Submitted(supply, game._demand, game.calendar.mean_load, None, redispatch)
     quantity, _, flow, shed, spill, _ = (each[0] for each in game.pricing.settle(orders).outcome)
     units, curves = len(case.generators), quantity.shape[1] - len(case.dc_lines)

@@ -65,6 +65,7 @@ def behaviour(name, options):
     return met, [str(each.message).split()[0] for each in caught if "has no effect" in str(each.message)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "base"), BASES, ids=lambda each: each if isinstance(each, str) else "")
 def test_an_option_warns_if_and_only_if_it_changes_nothing(name, base):
     (usual, warned), wrong = behaviour(name, base), {}

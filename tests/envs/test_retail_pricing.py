@@ -8,7 +8,7 @@ from gridbid.envs import retail_pricing_v0
 from gridbid.envs.retail_pricing_v0 import Options
 from gridbid.market import Bids, InputError, Lse, clear, load_case
 from gridbid.market.retail.demand import DAILY_SWING, houses
-from gridbid.market.two_settlement.accounts import settle_twice
+from gridbid.market.two_settlement.settlement import settle_twice
 
 IRW = {"case": "irw1", "weather": [82], "first_prices": (50, 50)}
 PARTIES = ("generator_welfare", "lse_welfare", "household_welfare", "congestion_rent")

@@ -15,7 +15,7 @@ from gridbid.market.orders import true_offers, variable_cost
 from gridbid.training import RunSettings, evaluate, run
 from support import RTS, RTS_LOAD, installed
 
-pytestmark = pytest.mark.filterwarnings("ignore::gridbid.market.FileWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::gridbid.market.FileWarning")]
 
 DATES = pd.date_range("2020-01-01", "2020-12-31")
 JULY_15 = 1_417_459.55

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from gridbid.envs import forward_investment_v0
-from gridbid.envs.parts.profiles import ProfileOptions, read_profiles
-from gridbid.envs.parts.provider_loads import LoadOptions, ProviderLoads
+from gridbid.envs.demand_response.provider_loads import LoadOptions, ProviderLoads
+from gridbid.envs.inputs.profiles import ProfileOptions, read_profiles
 from gridbid.market import InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore::gridbid.market.FileWarning")

@@ -16,7 +16,7 @@ from gridbid.market import InputError
 from gridbid.training import score
 from gridbid.training.scoring import Scorer
 
-pytestmark = pytest.mark.filterwarnings("ignore::gridbid.market.FileWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::gridbid.market.FileWarning")]
 
 IDS = "Bidding GridBidding PayAsBid IncDec BaselineGaming Withholding Investment Battery Batteries"
 WITH_DATA = ["grid_bidding_v0", "battery_v0", "batteries_v0"]

@@ -10,7 +10,7 @@ import pytest
 
 from gridbid.cli import main
 from gridbid.envs import Simulation, make_game
-from gridbid.envs.parts.batteries import PriceScale
+from gridbid.envs.bidders.batteries import PriceScale
 from gridbid.market import FileWarning, InputError
 from gridbid.training import RunSettings, score
 from gridbid.training.scoring import Scorer
@@ -83,6 +83,7 @@ def test_all_episodes_follow_a_meter_too_and_need_some_series():
             make()
 
 
+@pytest.mark.slow
 def test_the_commands_score_held_out_prices_and_lead_with_the_share(tmp_path, capsys):
     flags = f"run real_time_v0 --agent idle -o prices={table('prices')} -o test_from=2024-03-13 --seeds 1"
     assert main([*flags.split(), *f"--steps 2 --episodes all --out {tmp_path}".split()]) == 0
@@ -137,6 +138,7 @@ def test_a_price_that_equals_a_threshold_does_not_cross_it(low, bids):
     assert not first_day("threshold", day, thresholds=(low, 41.9), storages=[battery], **bids).any()
 
 
+@pytest.mark.slow
 def test_the_truthful_battery_earns_384_an_hour_in_the_73_test_weeks():
     """The figure is from a separate script, which rounded the prices itself."""
     game = task_game("battery_v0").for_scoring()

@@ -6,7 +6,7 @@ import pytest
 from gridbid.envs import two_settlement_v0
 from gridbid.market import Bids, Case, Generator, InputError, Lse, clear, load_case
 from gridbid.market.commitment import commit, redispatch, uplift
-from gridbid.market.two_settlement.accounts import settle_twice
+from gridbid.market.two_settlement.settlement import settle_twice
 from support.commitment import random_system
 
 RULES = ["none", "buc", "rac"]
@@ -96,6 +96,7 @@ def test_truthful_play_trades_everything_a_day_ahead(continuous):
     np.testing.assert_allclose(info["markup"], 0, atol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["buc", "rac"])
 def test_a_committed_run_is_the_same_alone_and_in_a_batch(rule, monkeypatch):
     monkeypatch.setattr("gridbid.market.commitment.enumeration._MOST_NUMBERS", 2500)

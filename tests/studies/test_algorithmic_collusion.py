@@ -10,6 +10,8 @@ from gridbid.training.scoring.collusion import CollusionProbe
 from gridbid.training.scoring.policies import Seated
 from support.findings import by_id, differing
 
+pytestmark = pytest.mark.slow
+
 SEEDS, STEPS = (3, 4, 5), 2000
 
 

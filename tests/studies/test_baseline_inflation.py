@@ -4,6 +4,8 @@ from gridbid.reports.page import Table
 from gridbid.studies import baseline_inflation
 from support.findings import by_id
 
+pytestmark = pytest.mark.slow
+
 
 def test_learners_choose_as_published_and_take_more_than_truthful_providers():
     result = baseline_inflation.run()

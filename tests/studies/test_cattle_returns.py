@@ -1,7 +1,10 @@
 import numpy as np
+import pytest
 
 from gridbid.studies import cattle_returns
 from support.findings import by_id
+
+pytestmark = pytest.mark.slow
 
 
 def test_both_propositions_and_the_corollary_hold():

@@ -3,6 +3,8 @@ import pytest
 from gridbid.studies import cobweb
 from support.findings import by_id
 
+pytestmark = pytest.mark.slow
+
 
 def test_every_claim_is_reproduced():
     findings = by_id(cobweb.run(), ["closed-form", "welfares-sum"])

@@ -3,6 +3,8 @@ import pytest
 from gridbid.studies import dr_capacity
 from support.findings import by_id, differing
 
+pytestmark = pytest.mark.slow
+
 
 def test_full_lmp_raises_total_cost_and_lmp_minus_retail_lowers_it():
     findings = by_id(dr_capacity.run())

@@ -7,6 +7,8 @@ from gridbid.studies import forward_investment_layers as layers
 from support import RTS_LOAD
 from support.findings import by_id
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_headline_needs_double_counting():
     findings = by_id(

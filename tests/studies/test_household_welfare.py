@@ -1,7 +1,11 @@
 from functools import partial
 
+import pytest
+
 from gridbid.studies import household_welfare, household_welfare_demand
 from support.findings import by_id, differing
+
+pytestmark = pytest.mark.slow
 
 
 def test_every_regularity_has_its_sign_and_four_are_smaller_than_published():

@@ -4,6 +4,8 @@ import pytest
 
 from gridbid.cli import main
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_papers_tables_come_out(tmp_path, capsys):
     assert main(["reproduce", "lmp-correlation", "--json", "--out", str(tmp_path)]) == 0

@@ -1,5 +1,9 @@
+import pytest
+
 from gridbid.studies import lse_learning
 from support.findings import by_id
+
+pytestmark = pytest.mark.slow
 
 
 def test_ignoring_loses_and_learning_cuts_the_loss():

@@ -5,6 +5,8 @@ from gridbid.studies import lse_withholding as study
 from gridbid.studies.lse_withholding_games import equilibria
 from support.findings import by_id
 
+pytestmark = pytest.mark.slow
+
 # From two separate implementations of the same game: bids, truthful costs and final costs.
 EXPECTED = {
     "none": ([0.75, 0.64], [3702.7, 854.5], [3604.4, 770.6]),

@@ -4,6 +4,8 @@ import pytest
 from gridbid.studies import price_forecasts
 from support.findings import by_id
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_pattern_of_agreement():
     findings = by_id(price_forecasts.run())

@@ -6,6 +6,8 @@ from gridbid.market import InputError
 from gridbid.studies import Finding, reproduce, reproduction
 from gridbid.studies.findings import against
 
+pytestmark = pytest.mark.slow
+
 
 def test_all_gathers_each_study_into_one_summary(tmp_path, monkeypatch):
     quick = {name: reproduction.STUDIES[name] for name in ("cobweb", "forward-investment")}

@@ -8,6 +8,8 @@ import pytest
 from gridbid.studies import inc_dec, pay_as_bid, reproduce, reproduction, virtual_bids
 from support.findings import by_id, differing
 
+pytestmark = pytest.mark.slow
+
 
 def test_fictitious_play_earns_the_mixed_equilibrium_s_profit():
     findings = by_id(pay_as_bid.run(days=100, steps=10_000), ("uniform-equilibria", "no-pure-equilibrium"))

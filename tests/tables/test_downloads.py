@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 from gridbid.cli import main
-from gridbid.envs.parts.profiles import ProfileOptions, read_profiles
+from gridbid.envs.inputs.profiles import ProfileOptions, read_profiles
 from gridbid.market import InputError
 from support import DATA
 
-pytestmark = pytest.mark.filterwarnings("ignore::gridbid.market.FileWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::gridbid.market.FileWarning")]
 
 FOLDER = DATA / "downloads"
 EVENTS = ["--rule", "high-2-of-3", "--hours", "14-18"]

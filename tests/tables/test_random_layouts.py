@@ -50,6 +50,7 @@ def outcome(seed, write):
     return "read"
 
 
+@pytest.mark.slow
 def test_the_series_or_a_refusal(write):
     outcomes = [outcome(seed, write) for seed in SEEDS]
     assert outcomes.count("read") > 0.7 * len(SEEDS)

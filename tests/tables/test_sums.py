@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gridbid.envs.parts.profiles import ProfileOptions, read_profiles
+from gridbid.envs.inputs.profiles import ProfileOptions, read_profiles
 from gridbid.market import FileWarning, InputError
 from gridbid.tables.series import read_series
 

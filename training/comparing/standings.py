@@ -8,7 +8,7 @@ from ...envs.core.registry import tasks
 from ..running.lineup import needs_continuous
 from ..running.runs import Run
 from .benchmarks import BenchmarkResult
-from .field import CONSTANT, RANDOM, REFERENCES, TRUTHFUL, WRECKER
+from .entrants import CONSTANT, RANDOM, REFERENCES, TRUTHFUL, WRECKER
 from .statistics import interquartile_mean
 
 OVERALL = "all tasks"

@@ -13,7 +13,7 @@ from ...reports.page import Block, Heading, Lead, Table, settings_blocks, write_
 from ..scoring.definitions import nashconv_label
 from .benchmark_report import estimate_text, readable
 from .benchmarks import BenchmarkResult
-from .field import REFERENCES
+from .entrants import REFERENCES
 from .standings import NEAR, OVERALL
 from .statistics import interquartile_mean
 

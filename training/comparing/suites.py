@@ -18,7 +18,7 @@ from ..running.workers import Compute
 from ..scoring.episodes import EpisodeCount
 from ..storing.manifests import Out, read_manifest, working_in
 from .benchmarks import BenchmarkResult, benchmark
-from .field import REFERENCES, entries, references
+from .entrants import REFERENCES, entries, references
 from .plans import Benchmark, Learner, Seeds, check_names
 from .standings import results_of, summary_of, verdicts_of
 from .suite_report import write_suite_report

@@ -16,7 +16,7 @@ from ...base.progress import track
 from ...base.validation import InputError
 from ...envs import Game
 from ...envs.core.task import Task
-from ..running.jobs import Job, Outcome, new_token, seed_batches
+from ..running.jobs import Job, JobResult, new_token, seed_batches
 from ..running.settings import RunSettings
 from ..running.workers import Compute, finish
 from ..scoring.ground_truth import action_grid
@@ -111,7 +111,7 @@ def tune(
     return table[["learner", "trial", "settings", "seed", *(key for key in _MEASURES if key in table)]]
 
 
-def _by_seed(outcome: Outcome, seat: str | None) -> pd.DataFrame:
+def _by_seed(outcome: JobResult, seat: str | None) -> pd.DataFrame:
     if outcome.scores is not None:
         return scores_by_seed(outcome.scores, seat).drop(columns="score")
     assert outcome.progress is not None

@@ -15,8 +15,9 @@ from .inputs import game_and_inputs
 from .jobs import seed_batches
 from .lineup import DEEP_AGENTS
 from .records import record_count
-from .seating import Seating, seat_agents
+from .seating import Seating
 from .settings import RunSettings, scorer_of
+from .trained import seat_run
 from .workers import Compute
 
 
@@ -39,7 +40,7 @@ def check_run(
     settings.scored_rounds  # noqa: B018 - raises if they do not fit the markets
     _check_memory(settings, game)
     try:
-        seating = seat_agents(settings, game, seed_batches(settings)[0])
+        seating = seat_run(settings, game, seed_batches(settings)[0])
         seating.step()
     except MemoryError as error:
         raise InputError(f"this run does not fit in memory ({error})") from None

@@ -15,7 +15,7 @@ from typing import Any
 import cloudpickle
 
 from ...base.validation import InputError
-from .jobs import Finished, Job, Outcome, work_remotely
+from .jobs import Finished, Job, JobResult, work_remotely
 
 _CONNECT_SECONDS = 10
 _JOBS_IN_FLIGHT = 1024  # bounds the checkpoints that a cluster holds
@@ -99,7 +99,7 @@ def _warn_if_deserted(client: Any, address: str) -> bool:
     return False
 
 
-def _work(job: bytes, checkpoint: bytes | None, wanted_version: str) -> Outcome:
+def _work(job: bytes, checkpoint: bytes | None, wanted_version: str) -> JobResult:
     if version("gridbid") != wanted_version:
         raise InputError(f"a Dask worker has gridbid {version('gridbid')}, and this is {wanted_version}")
     return work_remotely(pickle.loads(job), checkpoint)

@@ -67,7 +67,7 @@ def paths_chart(game: Game[Any], found: Collusion) -> Chart:
     drawn = [player.name for player in game.players if player.name in tempted] or [game.players[0].name]
     caption = (
         f"One forced best response in {unit} 0, as means over seeds and episodes. Dashed lines are the "
-        "undisturbed path on the same luck."
+        "undisturbed path on the same noise."
     ) + f" These are the {_MOST_DRAWN} seats that win most at once." * (
         found.deviations["deviator"].nunique() > _MOST_DRAWN
     )
@@ -114,5 +114,5 @@ def _gain(found: Collusion) -> str:
     doubt = {"local search": ", against a joint maximum from a local search"}.get(
         found.basis["joint_maximum"]
     )
-    roughly = ", against approximate yardsticks" * ("approximate" in found.basis.values())
+    roughly = ", against approximate profit_range" * ("approximate" in found.basis.values())
     return f"{found.gain:z.3f}{doubt or roughly}"

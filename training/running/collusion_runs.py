@@ -23,8 +23,8 @@ from .inputs import game_and_inputs
 from .jobs import seed_batches
 from .loop import train
 from .runs import load_run
-from .seating import Seating, seat_agents
-from .trained import Folder, check_named_again, restored, warn_if_edited, with_rivals_found
+from .seating import Seating
+from .trained import Folder, check_named_again, restored, seat_run, warn_if_edited, with_rivals_found
 
 COLLUSION_FORMAT = 1
 
@@ -80,7 +80,7 @@ def collusion_of_run(folder: Folder, asked: CollusionSettings, out: Out, **code:
     if have_memory(seating.agents.values(), game):
         for_training, for_scoring = without_memory(game), without_memory(probe.game)
         for seeds in track(batches, "Batches of seeds"):
-            seating = seat_agents(settings, for_training, seeds)
+            seating = seat_run(settings, for_training, seeds)
             train(seating, settings.rounds, keep_last=1, description="Training without memory")
             control += _trials(probe, seating, seeds, for_scoring)
     found = RunCollusion(probe.summary(trained), probe.summary(control) if control else None, report_folder)

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...agents import Agent, FictitiousPlay, OriginalRothErev, QLearning, Random, RothErev, Scripted
 from ...envs import Chance, Game, Simulation, Transition
-from ...envs.core.game import Actions, Observations, Policy
+from ...envs.core.terms import Actions, Observations, Policy
 from ..scoring.ground_truth import action_grid, scripted
-from .trained import Borrowed
+from .seating import Borrowed
 
 _LEARN_NOTHING_FROM_OBSERVATIONS = (RothErev, OriginalRothErev, FictitiousPlay, Random, Scripted, Borrowed)
 _SAMPLED_RUNS, _SAMPLED_STEPS = 16, 10
@@ -21,7 +21,7 @@ class State(NamedTuple):
 
 
 class Forgetful(Game[State]):
-    """Pays as `game` does, but shows what seats would see on the same luck had all been truthful so far.
+    """Pays as `game` does, but shows what seats would see on the same noise had all been truthful so far.
 
     What play cannot change, such as a forecast of load, is thus still seen.
     """
@@ -29,7 +29,8 @@ class Forgetful(Game[State]):
     def __init__(self, game: Game[Any]) -> None:
         self.game = game
         described = ("name", "aliases", "player_info", "market_info", "players", "observation_size")
-        for name in (*described, "horizon", "terminates", "discount", "inert", "repeats", "state_bins"):
+        shortcuts = ("seats_without_effect", "repeats")
+        for name in (*described, *shortcuts, "horizon", "terminates", "discount", "state_bins"):
             setattr(self, name, getattr(game, name))
 
     def reset(self, chance: Chance) -> State:
@@ -72,7 +73,7 @@ def _entries_seen(agent: Agent, game: Game[Any]) -> Iterable[int]:
 
 
 def _moved_by_play(game: Game[Any]) -> set[int]:
-    """The entries of the observation that differ between random and truthful play, on the same luck."""
+    """The entries of the observation that differ between random and truthful play, on the same noise."""
     simulation, generator = Simulation(game, 2 * _SAMPLED_RUNS, _SAMPLED_STEPS), np.random.default_rng(0)
     observation, moved = simulation.reset([*range(_SAMPLED_RUNS)] * 2), set[int]()
     while not simulation.over:

@@ -13,7 +13,6 @@ import pandas as pd
 from ...base.arrays import Floats, Ints
 from ...base.errors import located
 from ...base.imports import is_import_path
-from ...base.json_values import as_json
 from ...base.progress import track
 from ...envs import Game
 from ...envs.core.registry import game_class
@@ -21,16 +20,15 @@ from ..scoring.episodes import EpisodeCount
 from ..scoring.scorer import Scorer
 from ..storing.checkpoints import Arrays, Snapshot, Store, like, pack, under, unpack, within
 from ..storing.events import Scalars
-from .lineup import agent_class
 from .progress import Progress
 from .records import Recorder
-from .seating import Seating, seat_agents
-from .settings import RunSettings, pools_runs
+from .replay import Replay, replay_of
+from .seating import Seating
+from .settings import RunSettings, checkpoint_identity
+from .settings import seed_batches as seed_batches
 from .snapshots import load_agents, load_market, match_state
-from .touring import Toured, take_tour
+from .trained import seat_run
 
-# Fixed, so that a run's checkpoints do not depend on the number of workers.
-_SEEDS_IN_A_BATCH = 64
 _EPISODES_FOR_PROGRESS = 4  # a scoring during training takes one in this many of the final one's
 
 
@@ -66,11 +64,7 @@ class Job:
 
     @property
     def identity(self) -> dict[str, Any]:
-        """What a checkpoint must agree with. Reward scales tell whether a case file has changed."""
-        scales = {
-            f"the reward scale of {each.name}": f"{each.reward_scale:.6g}" for each in self.game.players
-        }
-        return as_json({"settings": as_json(self.settings), "seeds": list(self.seeds), "game": scales})
+        return checkpoint_identity(self.settings, self.game, self.seeds)
 
 
 @dataclass(frozen=True)
@@ -99,26 +93,20 @@ def _scorer(shared: _Shared, max_cycles: int | None, episodes: EpisodeCount) -> 
     return Scorer(shared.game, max_cycles, episodes)
 
 
-class Outcome(NamedTuple):
+class JobResult(NamedTuple):
     steps: Ints
     columns: Arrays  # as in `Recorder`
     scores: pd.DataFrame | None
     seconds: Floats  # of training, on the wall and in the processor
     unsaved: Snapshot | None  # from a worker that cannot reach the store
-    toured: Toured | None = None  # of a stored run's first seed
+    replay: Replay | None = None  # of a stored run's first seed
     progress: pd.DataFrame | None = None
 
 
-Finished = Generator[tuple[int, Outcome], None, None]  # each job's index and outcome, as it ends
+Finished = Generator[tuple[int, JobResult], None, None]  # each job's index and outcome, as it ends
 
 
-def seed_batches(settings: RunSettings) -> Sequence[range]:
-    names = [settings.agent] if settings.seat is None else [settings.agent, settings.rivals]
-    size = 1 if any(pools_runs(agent_class(name)) for name in names) else _SEEDS_IN_A_BATCH
-    return [settings.seed_list[start : start + size] for start in range(0, settings.seeds, size)]
-
-
-def work_here(job: Job, checkpoint_seconds: float) -> Outcome:
+def work_here(job: Job, checkpoint_seconds: float) -> JobResult:
     """Do a job that can reach its store: go on from its checkpoint, and write new ones on the way."""
     training = Training(job, job.checkpoint())
     while not training.finished:
@@ -128,7 +116,7 @@ def work_here(job: Job, checkpoint_seconds: float) -> Outcome:
     return training.outcome(None)
 
 
-def work_remotely(job: Job, checkpoint: bytes | None) -> Outcome:
+def work_remotely(job: Job, checkpoint: bytes | None) -> JobResult:
     """Do a job without touching a disk."""
     training = Training(job, checkpoint)
     training.advance(np.inf)
@@ -152,7 +140,7 @@ class Training:
     """A job under way."""
 
     def __init__(self, job: Job, checkpoint: bytes | None) -> None:
-        self.job, self.seating = job, seat_agents(job.settings, job.game, job.seeds)
+        self.job, self.seating = job, seat_run(job.settings, job.game, job.seeds)
         self.recorder, self.seconds = Recorder(job.settings, self.seating, job.seeds), np.zeros(2)
         self._last_round, self._scalars = job.settings.rounds, list[Scalars]()
         self.progress = Progress(job.settings, job.game, job.seeds)
@@ -204,14 +192,14 @@ class Training:
         scalars, self._scalars = self._scalars, []
         return Snapshot(pack(self.job.identity, arrays | {"seconds": self.seconds}), scalars)
 
-    def outcome(self, unsaved: Snapshot | None) -> Outcome:
+    def outcome(self, unsaved: Snapshot | None) -> JobResult:
         job, settings = self.job, self.job.settings
         seats = settings.scored_seats(job.game)
         scores = score_seeds(job.scorer(), self.seating, job.seeds, seats) if settings.score else None
         is_first = job.store is not None and job.seeds[0] == settings.first_seed
-        toured = take_tour(self.seating, settings.first_seed) if is_first else None
+        replay = replay_of(self.seating, settings.first_seed) if is_first else None
         recorder, progress = self.recorder, self.progress.table() if self.progress.rows else None
-        return Outcome(recorder.steps, recorder.columns, scores, self.seconds, unsaved, toured, progress)
+        return JobResult(recorder.steps, recorder.columns, scores, self.seconds, unsaved, replay, progress)
 
     def _scalars_of(self, row: int) -> dict[str, float]:
         """Means over the job's seeds."""

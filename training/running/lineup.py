@@ -13,7 +13,7 @@ from ...base.imports import imported
 from ...base.imports import is_import_path as is_import_path
 from ...base.validation import InputError, check_known, explain
 from ...envs import Game
-from ...envs.core.game import OPTIMAL
+from ...envs.core.terms import OPTIMAL
 
 # The classes of `gridbid.baselines`, described here so that listing them does not load torch.
 DEEP_AGENTS = {

@@ -11,9 +11,9 @@ from ...base.arrays import Floats
 from ...base.progress import track
 from ...base.validation import InputError
 from ...envs import Game
-from ...envs.core.game import Actions, Info
 from ...envs.core.match import Match
 from ...envs.core.simulation import Simulation
+from ...envs.core.terms import Actions, Info
 
 MOST_RECORDED = 50_000_000  # steps x seeds x players
 

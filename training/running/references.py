@@ -8,7 +8,7 @@ import numpy as np
 
 from ...base.arrays import Floats, Ints
 from ...envs import Game, Simulation
-from ...envs.core.game import Info
+from ...envs.core.terms import Info
 from ..scoring import JointPolicy
 from ..scoring.ground_truth import action_grid, known_equilibrium, scripted
 from ..scoring.policies import actions_of, optimal_play

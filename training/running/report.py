@@ -17,9 +17,9 @@ from ...reports.page import Block, Heading, Table, settings_blocks, write_page
 from ..scoring.definitions import nashconv_label, when_taken
 from ..storing.results import Curves
 from .references import EQUILIBRIUM, OPTIMAL, TRUTHFUL, References, references
+from .replay import Replay
 from .score_tables import readable_scores, verdict_on
 from .settings import RunSettings, scorer_of
-from .touring import Toured
 
 _MOST_SHOWN = 6
 _ROUNDING = 1e-9
@@ -32,7 +32,7 @@ def write_run_report(
     game: Game[Any],
     curves: Curves,
     tables: Mapping[str, pd.DataFrame],
-    toured: Toured | None,
+    replay: Replay | None,
 ) -> None:
     earnings = np.abs(curves.columns["reward"][-curves.final :].mean(axis=(0, 1)))
     if settings.seat is not None:
@@ -55,7 +55,7 @@ def write_run_report(
         Heading("Market"),
         *([_market_chart(game, curves, marks, market)] if market else []),
         *([f"Zero throughout: {'; '.join(labels[key] for key in zero)}."] if zero else []),
-        *_tour_blocks(game, settings.first_seed, toured),
+        *_tour_blocks(game, settings.first_seed, replay),
         Heading("Summary"),
         Table("Means over the last tenth of training.", tables["summary"]),
     ]
@@ -106,14 +106,14 @@ def _progress_blocks(game: Game[Any], progress: pd.DataFrame) -> list[Block]:
     ]
 
 
-def _tour_blocks(game: Game[Any], seed: int, toured: Toured | None) -> list[Block]:
-    if toured is None or (tour := game.tour()) is None:
+def _tour_blocks(game: Game[Any], seed: int, replay: Replay | None) -> list[Block]:
+    if replay is None or (tour := game.tour()) is None:
         return []
     blocks: list[Block] = [
         Heading("After training"),
         f"The agents of seed {seed} play {tour.steps:,} {game.step_name}s in order, with learning frozen.",
     ]
-    for caption, draw in tour.pictures(*toured).items():
+    for caption, draw in tour.pictures(*replay).items():
         with drawing(caption) as chart:
             chart.axes.remove()
             draw(chart.figure)

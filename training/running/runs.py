@@ -23,7 +23,7 @@ from ..storing.results import Curves, market_table, player_table, summary_table
 from ..storing.run_folder import REPORT, RunFolder, store_of, write_tables
 from .checks import check_run, warn_if_untrained
 from .inputs import game_and_inputs
-from .jobs import Job, Outcome, new_token, score_seeds, seed_batches
+from .jobs import Job, JobResult, new_token, score_seeds, seed_batches
 from .report import imbalance_warnings, write_run_report
 from .settings import RunSettings, scorer_of
 from .trained import (
@@ -159,7 +159,7 @@ def complete(runs: Sequence[tuple[Run, Game[Any]]], compute: Compute | None) -> 
             store = store_of(each.folder, seeds, compute.tensorboard)
             jobs.append(Job(each.settings, game, seeds, store, tokens[id(game)]))
             owners.append(owner)
-    done: dict[int, dict[int, Outcome]] = defaultdict(dict)
+    done: dict[int, dict[int, JobResult]] = defaultdict(dict)
     with closing(finish(jobs, compute)) as finished:
         for index, outcome in track(finished, "Batches of seeds", len(jobs)):
             owner = owners[index]
@@ -169,7 +169,9 @@ def complete(runs: Sequence[tuple[Run, Game[Any]]], compute: Compute | None) -> 
                 _write_results(runs[owner][0].folder, jobs[index].settings, jobs[index].game, outcomes)
 
 
-def _write_results(folder: Path, settings: RunSettings, game: Game[Any], outcomes: Sequence[Outcome]) -> None:
+def _write_results(
+    folder: Path, settings: RunSettings, game: Game[Any], outcomes: Sequence[JobResult]
+) -> None:
     first = outcomes[0]
     columns = {key: np.concatenate([each.columns[key] for each in outcomes], axis=1) for key in first.columns}
     curves = Curves(first.steps, settings.seed_list, columns)
@@ -189,6 +191,6 @@ def _write_results(folder: Path, settings: RunSettings, game: Game[Any], outcome
     if settings.score_every:
         tables["progress"] = pd.concat([each.progress for each in outcomes], ignore_index=True)
     write_tables(folder, tables)
-    write_run_report(folder / REPORT, settings, game, curves, tables, first.toured)
+    write_run_report(folder / REPORT, settings, game, curves, tables, first.replay)
     for warning in imbalance_warnings(game, curves):
         warnings.warn(warning, stacklevel=2)

@@ -8,19 +8,18 @@ from typing import Any
 import numpy as np
 from gymnasium.spaces import Box
 
-from ...agents import Agent, Seat
+from ...agents import Agent, Seat, hyperparameters
 from ...agents.catalogue import TABULAR
 from ...agents.frozen import frozen_copy, pools_runs
-from ...base.errors import located
-from ...base.validation import InputError, check_known
+from ...base.validation import InputError
 from ...envs import Game
-from ...envs.core.game import Actions, Observations
 from ...envs.core.match import Match
-from ...envs.core.opponents import OnGrid, actor_of
+from ...envs.core.opponents import OnGrid
 from ...envs.core.simulation import Simulation, Step
+from ...envs.core.terms import Actions, Observations
 from ..scoring.policies import JointPolicy, Seated
 from ..scoring.scorer import TRAINING, derived_seeds
-from .lineup import agent_class, is_run_folder, make_agent, make_learner, setting_names
+from .lineup import agent_class, make_agent, make_learner, setting_names
 from .settings import RunSettings
 
 
@@ -89,20 +88,30 @@ class SharedSeating(Seating):
         return {}
 
 
-def seat_agents(settings: RunSettings, game: Game[Any], seeds: Sequence[int]) -> Seating:
-    """The match for these seeds of a run, ready for its first step."""
+def seat_agents(
+    settings: RunSettings, game: Game[Any], seeds: Sequence[int], borrowed: Mapping[int, Any] | None = None
+) -> Seating:
+    """The match for these seeds of a run, ready for its first step.
+
+    `borrowed` holds, by seat, the policies of rivals that come from another run's folder.
+    """
     if pools_runs(agent_class(settings.agent)):
         (seed,) = seeds
         seeds = derived_seeds(seed, TRAINING, settings.markets)
     simulation = Simulation(game, len(seeds), settings.max_cycles)
-    seating = (_share if settings.shared else _seat_each)(settings, simulation, seeds)
+    seating = (
+        _share(settings, simulation, seeds)
+        if settings.shared
+        else _seat_each(settings, simulation, seeds, borrowed or {})
+    )
     seating.reset(list(seeds))
     return seating
 
 
-def _seat_each(settings: RunSettings, simulation: Simulation, seeds: Sequence[int]) -> Seating:
-    game, agents, grids = simulation.game, {}, {}
-    borrowed = _borrowed(settings, game, seeds)
+def _seat_each(
+    settings: RunSettings, simulation: Simulation, seeds: Sequence[int], borrowed: Mapping[int, Any]
+) -> Seating:
+    game, agents, grids = simulation.game, dict[str, Agent](), {}
     for seat, player in enumerate(game.players):
         is_rival = settings.seat is not None and seat != game.seat(settings.seat)
         name = settings.rivals if is_rival else settings.agent
@@ -110,7 +119,7 @@ def _seat_each(settings: RunSettings, simulation: Simulation, seeds: Sequence[in
             name, settings.rival_settings if is_rival else settings.agent_settings, settings.steps
         )
         if seat in borrowed:
-            agents[player.name] = borrowed[seat]
+            agents[player.name] = Borrowed(Seat.in_game(game, seat), tuple(seeds), policy=borrowed[seat])
         elif is_rival and not game.discrete and agent_class(name) in TABULAR:
             place, grids[player.name] = OnGrid.place(game, seat)
             agents[player.name] = make_learner(name, place, seeds, chosen)
@@ -151,22 +160,6 @@ def _copy_of(agent: Agent, runs: Sequence[int], seeds: Sequence[int]) -> Agent:
         raise InputError(str(error)) from None
 
 
-def _borrowed(settings: RunSettings, game: Game[Any], seeds: Sequence[int]) -> dict[int, Agent]:
-    """By seat, the rivals that come from another run's folder."""
-    if settings.seat is None or not is_run_folder(settings.rivals):
-        return {}
-    from .trained import Borrowed, stored_policies  # which seats that run's own agents with this module
-
-    check_known("setting of rivals from a run", settings.rival_settings, ["seed"])
-    source, policies = stored_policies(settings.rivals, settings.rival_settings.get("seed"))
-    rivals: dict[int, Agent] = {}
-    with located(settings.rivals):
-        for seat in set(range(len(game.players))) - {game.seat(settings.seat)}:
-            policy = actor_of(game, seat, policies[source.seat(game.players[seat].name)])
-            rivals[seat] = Borrowed(Seat.in_game(game, seat), tuple(seeds), policy=policy)
-    return rivals
-
-
 @dataclasses.dataclass
 class _InSeat:
     """A shared policy in one of its seats."""
@@ -176,3 +169,25 @@ class _InSeat:
 
     def act(self, observation: Observations) -> Actions:
         return self.agent.act(np.hstack([observation, np.tile(self.one_hot, (len(observation), 1))]))
+
+
+@hyperparameters
+class Borrowed(Agent):
+    """Holds a seat of one run for the policy of another."""
+
+    _: dataclasses.KW_ONLY
+    policy: Any
+
+    def start(self) -> None:
+        self._actor = self.policy.for_runs(self.seeds)
+
+    def act(self, observation: Observations | None = None) -> Actions:
+        agent = agent_in(self._actor)
+        agent.draws = self.draws  # which is all that a checkpoint need hold of it
+        actions, self.draws = self._actor.act(observation), agent.draws
+        return actions
+
+
+def agent_in(actor: Any) -> Any:
+    """The agent behind one of `Seating.actor`."""
+    return actor if isinstance(actor, Agent) else actor.agent

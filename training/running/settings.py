@@ -1,10 +1,12 @@
 """What a run is: everything that decides its numbers, and nothing about where it is computed."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from ...agents.frozen import pools_runs as pools_runs
+from ...base.json_values import as_json
 from ...base.validation import InputError, record
 from ...envs import Game, make_game
 from ...envs.core.simulation import MOST_RUNS
@@ -13,6 +15,7 @@ from ..scoring.episodes import EpisodeCount
 from .lineup import agent_class, is_run_folder, needs_continuous
 
 _USUAL_RECORDS, _MOST_SCORINGS = 1000, 1000
+_SEEDS_IN_A_BATCH = 64  # fixed, so that a run's checkpoints do not depend on the number of workers
 
 
 def _whole(least: int, most: int) -> Any:
@@ -106,3 +109,16 @@ class RunSettings:
 
 def scorer_of(settings: RunSettings, game: Game[Any]) -> Scorer:
     return Scorer(game, settings.max_cycles, settings.episodes)
+
+
+def seed_batches(settings: RunSettings) -> Sequence[range]:
+    """The seeds of each job."""
+    names = [settings.agent] if settings.seat is None else [settings.agent, settings.rivals]
+    size = 1 if any(pools_runs(agent_class(name)) for name in names) else _SEEDS_IN_A_BATCH
+    return [settings.seed_list[start : start + size] for start in range(0, settings.seeds, size)]
+
+
+def checkpoint_identity(settings: RunSettings, game: Game[Any], seeds: range) -> dict[str, Any]:
+    """What a checkpoint must agree with. Reward scales tell whether a case file has changed."""
+    scales = {f"the reward scale of {each.name}": f"{each.reward_scale:.6g}" for each in game.players}
+    return as_json({"settings": as_json(settings), "seeds": list(seeds), "game": scales})

@@ -3,27 +3,25 @@
 import os
 import warnings
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...agents import Agent, hyperparameters
 from ...base.errors import located
 from ...base.imports import is_import_path
 from ...base.inputs import Digests, changed
-from ...base.validation import InputError, listed
+from ...base.validation import InputError, check_known, listed
 from ...envs import Game
-from ...envs.core.game import Actions, Observations
+from ...envs.core.opponents import actor_of
 from ..storing.checkpoints import unpack
 from ..storing.manifests import read_manifest
 from ..storing.run_folder import RunFolder, store_of
 from .inputs import game_and_inputs
-from .jobs import Job, seed_batches
 from .lineup import is_run_folder
-from .seating import Seating, seat_agents
-from .settings import RunSettings
+from .seating import Seating, agent_in, seat_agents
+from .settings import RunSettings, checkpoint_identity, seed_batches
 from .snapshots import load_agents
 
 Folder = str | os.PathLike[str]
@@ -58,27 +56,24 @@ class TrainedPolicy:
     @property
     def model(self) -> Any:
         """The Stable-Baselines3 model behind it."""
-        agent = _agent_in(self._alone)
+        agent = agent_in(self._alone)
         if not hasattr(agent, "model"):
             raise InputError(f"{type(agent).__name__} is not a deep learner, so it has a policy but no model")
         return agent.model
 
 
-@hyperparameters
-class Borrowed(Agent):
-    """Holds a seat of one run for the policy of another."""
-
-    _: KW_ONLY
-    policy: Any
-
-    def start(self) -> None:
-        self._actor = self.policy.for_runs(self.seeds)
-
-    def act(self, observation: Observations | None = None) -> Actions:
-        agent = _agent_in(self._actor)
-        agent.draws = self.draws  # which is all that a checkpoint need hold of it
-        actions, self.draws = self._actor.act(observation), agent.draws
-        return actions
+def seat_run(settings: RunSettings, game: Game[Any], seeds: Sequence[int]) -> Seating:
+    """`seat_agents`, with any rivals that the run borrows read from their own run's folder."""
+    if settings.seat is None or not is_run_folder(settings.rivals):
+        return seat_agents(settings, game, seeds)
+    check_known("setting of rivals from a run", settings.rival_settings, ["seed"])
+    source, policies = stored_policies(settings.rivals, settings.rival_settings.get("seed"))
+    rivals = set(range(len(game.players))) - {game.seat(settings.seat)}
+    with located(settings.rivals):
+        borrowed = {
+            seat: actor_of(game, seat, policies[source.seat(game.players[seat].name)]) for seat in rivals
+        }
+    return seat_agents(settings, game, seeds, borrowed)
 
 
 def stored_settings(folder: Folder) -> RunSettings:
@@ -120,13 +115,13 @@ def restored(
     folder: Folder, saved: RunSettings, settings: RunSettings, game: Game[Any], seeds: range, same_game: bool
 ) -> Seating:
     """The agents of a batch of seeds as its checkpoint has them, seated by `settings`."""
-    store, identity = store_of(Path(folder), seeds), Job(saved, game, seeds).identity
+    store, identity = store_of(Path(folder), seeds), checkpoint_identity(saved, game, seeds)
     if not same_game:
         del identity["game"]
     with located(store.checkpoint):
         if (checkpoint := store.read()) is None:
             raise InputError("there is no such checkpoint; repeat the run's command with --resume")
-        arrays, seating = unpack(checkpoint, identity), seat_agents(settings, game, seeds)
+        arrays, seating = unpack(checkpoint, identity), seat_run(settings, game, seeds)
         load_agents(seating, arrays)
     return seating
 
@@ -153,7 +148,3 @@ def stored_policies(
         )
     runs = seating.runs_of(len(seeds))[seeds.index(seed)]
     return game, [TrainedPolicy(seating, seat, runs, int(seed)) for seat in range(len(game.players))]
-
-
-def _agent_in(actor: Any) -> Any:
-    return actor if isinstance(actor, Agent) else actor.agent

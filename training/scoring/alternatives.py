@@ -16,8 +16,8 @@ from gymnasium.spaces import Box, Discrete
 
 from ...base.arrays import Floats
 from ...envs import Chance, Game
-from ...envs.core.game import Actions, Observations
 from ...envs.core.opponents import Script
+from ...envs.core.terms import Actions, Observations
 from .episodes import FITTING, Episodes, derived_seeds
 from .ground_truth import action_grid
 from .policies import PolicyMaker, with_actor

@@ -14,11 +14,11 @@ import numpy as np
 from ...base.arrays import Flags, Floats, Ints
 from ...envs import Chance, Game, Simulation
 from ...envs.core.chance import Seeds
-from ...envs.core.game import RUNS_AT_ONCE, Actions
 from ...envs.core.states import mapped
+from ...envs.core.terms import RUNS_AT_ONCE, Actions
 from .ground_truth import action_grid, regret_of
 from .memory import Memories, Memory, SeatPolicy, draws_with_memory
-from .sampled_days import Moment, Sample
+from .sampled_days import Moment, SampledDays
 
 _PROBES, _NOISE_PROBES = 16, 3  # draws that must all agree before policies, or a step, count as certain
 _HEATS = ((16, 4), (4, 4), (1, np.inf))  # with one in so many of the draws, keep one in so many actions
@@ -37,13 +37,13 @@ class Draws(NamedTuple):
     noise: Any  # a seed for each, or None where noise changes no reward
 
 
-def hindsight_regret(sample: Sample, seats: Sequence[int]) -> Floats:
+def hindsight_regret(sample: SampledDays, seats: Sequence[int]) -> Floats:
     """The seats' mean gains from the best action, knowing what the rivals did and how the noise fell."""
     return np.concatenate([regret_of(*moment[:2], seats) for moment in sample.moments]).mean(axis=0)
 
 
 def expected_regret(
-    sample: Sample, policies: Sequence[SeatPolicy], memories: Memories, seats: Sequence[int]
+    sample: SampledDays, policies: Sequence[SeatPolicy], memories: Memories, seats: Sequence[int]
 ) -> Floats | None:
     """The seats' mean gains before the noise. None if nothing is random, so that hindsight adds nothing."""
     game = sample.game
@@ -58,7 +58,9 @@ def expected_regret(
         if measured[moment.places].any():
             draws = _draws_of(moment, drawn, measured, is_noisy)
             zeros = np.zeros(len(draws.actions))
-            gains.append([zeros if seat in game.inert else expected_gain(draws, seat) for seat in seats])
+            gains.append(
+                [zeros if seat in game.seats_without_effect else expected_gain(draws, seat) for seat in seats]
+            )
     return np.maximum(np.concatenate(gains, axis=1).mean(axis=1), 0)
 
 
@@ -71,7 +73,7 @@ def _sample_size(game: Game[Any], episodes: int, days: int) -> tuple[int, int]:
     return count, min(stride, episodes)
 
 
-def _mix_of(policy: SeatPolicy, memory: Memory | None, sample: Sample, count: int) -> Actions:
+def _mix_of(policy: SeatPolicy, memory: Memory | None, sample: SampledDays, count: int) -> Actions:
     """(episodes, sampled days, count or 1, ...) actions that one seat might have taken."""
     played = sample.actions[:, :, None, policy.seat]
     if memory is Memory.CERTAIN:

@@ -22,11 +22,11 @@ from ...base.arrays import Flags, Floats
 from ...base.validation import Finite, InputError, record
 from ...envs import Game, Simulation
 from ...envs.core.footprint import check_batch
-from ...envs.core.game import Actions, Info
+from ...envs.core.terms import Actions, Info
 from .ground_truth import action_grid
 from .policies import PolicyMaker, actions_of
+from .profit_range import ProfitLevel, joint_maximum_of, nash_of
 from .scorer import SCORING, derived_seeds
-from .yardsticks import Yardstick, joint_maximum_of, nash_of
 
 USUAL_EPISODES = 8
 NOBODY = "nobody"  # the deviator on the undisturbed path
@@ -108,7 +108,7 @@ class CollusionProbe:
         self.length = max(math.ceil(math.log(_NEGLIGIBLE_WEIGHT, self.discount)), _SHOWN.stop)
 
     @cached_property
-    def yardsticks(self) -> dict[str, Yardstick]:
+    def profit_range(self) -> dict[str, ProfitLevel]:
         nash = _given("Nash profit", self.settings.nash) or nash_of(self.game)
         most = _given("joint maximum", self.settings.joint_maximum) or joint_maximum_of(
             self.game, nash.profile
@@ -116,12 +116,12 @@ class CollusionProbe:
         return {"nash": nash, "joint_maximum": most}
 
     def try_out(self, make_policy: PolicyMaker, seeds: Sequence[int], game: Game[Any] | None = None) -> Trial:
-        """Each of `seeds` has its own luck; see `episode_seeds`. `game` may differ in what it shows."""
-        luck, seats = self.episode_seeds(seeds), len(self.game.players)
+        """Each of `seeds` has its own noise; see `episode_seeds`. `game` may differ in what it shows."""
+        noise, seats = self.episode_seeds(seeds), len(self.game.players)
         by_path = (1 + seats, len(seeds), self.settings.episodes)
-        policy = make_policy(luck * (1 + seats))
+        policy = make_policy(noise * (1 + seats))
         simulation = Simulation(game or self.game, math.prod(by_path), _SETTLING + self.length)
-        observation, own = simulation.reset(luck * (1 + seats)), np.arange(seats)
+        observation, own = simulation.reset(noise * (1 + seats)), np.arange(seats)
         profit, change, shown = np.zeros(len(seeds)), np.zeros((2, seats, *by_path[1:])), []
         for step in range(-_SETTLING, self.length):
             actions = simulation.check(actions_of(policy, observation, simulation), simulation.runs)
@@ -138,14 +138,15 @@ class CollusionProbe:
                 shown.append({key: each.reshape(*by_path, seats).mean(axis=2) for key, each in noted.items()})
         paths = {key: np.stack([each[key] for each in shown], axis=2).swapaxes(0, 1) for key in shown[0]}
         ends = [
-            self._total(each, luck).reshape(len(seeds), -1).mean(axis=1) for each in self.yardsticks.values()
+            self._total(each, noise).reshape(len(seeds), -1).mean(axis=1)
+            for each in self.profit_range.values()
         ]
         return Trial(
             list(seeds), np.array([profit, *ends]), deviated.reshape(change.shape[1:]), change, paths
         )
 
     def episode_seeds(self, seeds: Sequence[int]) -> list[int]:
-        """The luck that policies are scored on, seed by seed."""
+        """The noise that policies are scored on, seed by seed."""
         return [each for seed in seeds for each in derived_seeds(seed, SCORING, self.settings.episodes)]
 
     def summary(self, trials: Sequence[Trial]) -> Collusion:
@@ -157,8 +158,8 @@ class CollusionProbe:
             f"episodes for each seed, with learning frozen. Play settles for {_SETTLING} {unit}s, and the "
             f"next {self.length:,} count. To deviate, a seat plays the best response to its rivals' actions "
             "in the first of these, and then follows its policy again. It lost if its profits, discounted "
-            f"by {self.discount:g} a {unit}, fell below those of the undisturbed path on the same luck.",
-            *(each.how for each in self.yardsticks.values()),
+            f"by {self.discount:g} a {unit}, fell below those of the undisturbed path on the same noise.",
+            *(each.how for each in self.profit_range.values()),
         ]
         if (gains["gain"].isna() & gains["nash"].notna()).any():
             said.append("That maximum is not above the Nash profit, so the gain is not defined.")
@@ -166,24 +167,24 @@ class CollusionProbe:
             gains,
             pd.concat([_deviations(trial, names) for trial in trials], ignore_index=True),
             pd.concat([_paths(trial, names) for trial in trials], ignore_index=True),
-            {name: each.basis for name, each in self.yardsticks.items()},
+            {name: each.basis for name, each in self.profit_range.items()},
             " ".join(said),
         )
 
-    def _total(self, yardstick: Yardstick, luck: list[int]) -> Floats:
+    def _total(self, level: ProfitLevel, noise: list[int]) -> Floats:
         """All seats' mean profit in each episode, over the steps that count."""
-        if yardstick.profile is None:
-            return np.full(len(luck), yardstick.given)
+        if level.profile is None:
+            return np.full(len(noise), level.given)
         skipped, counted = (0, 1) if self.game.repeats else (_SETTLING, self.length)
-        simulation = Simulation(self.game, len(luck), skipped + counted)
-        simulation.reset(luck)
-        actions = np.repeat(yardstick.profile[None], len(luck), axis=0)
+        simulation = Simulation(self.game, len(noise), skipped + counted)
+        simulation.reset(noise)
+        actions = np.repeat(level.profile[None], len(noise), axis=0)
         totals = [simulation.step(actions).reward.sum(axis=1) for _ in range(skipped + counted)]
         return np.mean(totals[skipped:], axis=0)
 
 
-def _given(name: str, profit: float | None) -> Yardstick | None:
-    return None if profit is None else Yardstick("given", f"The {name} was given.", given=profit)
+def _given(name: str, profit: float | None) -> ProfitLevel | None:
+    return None if profit is None else ProfitLevel("given", f"The {name} was given.", given=profit)
 
 
 def _with_deviations(simulation: Simulation, planned: Actions) -> tuple[Actions, Flags]:
@@ -192,7 +193,7 @@ def _with_deviations(simulation: Simulation, planned: Actions) -> tuple[Actions,
     by_path = planned.reshape(1 + len(game.players), -1, *planned.shape[1:])
     if not np.allclose(by_path, by_path[0], atol=1e-4):
         warnings.warn(
-            "these policies act differently on the same luck, so the paths differ by more than the "
+            "these policies act differently on the same noise, so the paths differ by more than the "
             "deviation; an Agent that draws from its own `uniform` does not",
             stacklevel=2,
         )

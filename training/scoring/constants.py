@@ -8,7 +8,7 @@ import numpy as np
 
 from ...base.arrays import Floats, Ints
 from ...envs import Game
-from ...envs.core.game import Actions, Observations
+from ...envs.core.terms import Actions, Observations
 from .episodes import TRAINING, Played, derived_seeds
 from .ground_truth import action_grid
 from .scorer import Scorer

@@ -4,7 +4,7 @@ from enum import Enum, auto
 from typing import Any
 
 from ...envs import Game
-from ...envs.core.game import OPTIMAL
+from ...envs.core.terms import OPTIMAL
 from .episodes import discount_of
 from .ground_truth import action_grid
 from .sampled_days import DAYS_SAMPLED

@@ -12,8 +12,8 @@ from pydantic import Field
 from ...base.arrays import Floats
 from ...base.validation import InputError
 from ...envs import Game, Simulation
-from ...envs.core.game import Actions, Observations
 from ...envs.core.simulation import checked_count
+from ...envs.core.terms import Actions, Observations
 from .policies import JointPolicy, actions_of
 
 TRAINING, SCORING, FITTING = 0, 1, 2  # what seeds are derived for

@@ -14,9 +14,9 @@ from ...envs import Game, make_game
 from ...envs.core.actions import ActionChecker
 from ...envs.core.contract import check_contract
 from ...envs.core.footprint import check_batch
-from ...envs.core.game import Actions, Observations
 from ...envs.core.opponents import Named, OnGrid, Predicting, Recurrent, actor_of, by_seat, is_made_to_fit
 from ...envs.core.simulation import checked_count, seeds_of
+from ...envs.core.terms import Actions, Observations
 from .episodes import EpisodeCount, checked_episodes
 from .policies import PolicyMaker, Seated
 from .scorer import Scorer

@@ -9,8 +9,8 @@ from ...agents.agent import best_actions
 from ...base.arrays import Floats
 from ...envs import Game
 from ...envs.core.actions import grid_of
-from ...envs.core.game import Actions, Observations
 from ...envs.core.simulation import Simulation
+from ...envs.core.terms import Actions, Observations
 
 _SAMPLED_RUNS, _SAMPLED_STEP, _MOST_SWEEPS = 32, 20, 50
 

@@ -17,7 +17,7 @@ import numpy as np
 from ...agents import Agent, Scripted
 from ...base.arrays import Ints
 from ...base.validation import InputError
-from ...envs.core.game import Actions, Observations
+from ...envs.core.terms import Actions, Observations
 from .policies import PolicyMaker, Seated
 from .policy_state import fingerprint, generators_of, positions_of, wind
 

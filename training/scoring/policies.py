@@ -10,9 +10,9 @@ import numpy as np
 from ...agents import Random, Seat
 from ...base.validation import InputError
 from ...envs import Game, Simulation
-from ...envs.core.game import OPTIMAL, Actions, Observations
 from ...envs.core.match import action_of
 from ...envs.core.opponents import Foresight
+from ...envs.core.terms import OPTIMAL, Actions, Observations
 from .ground_truth import scripted
 
 JointPolicy = Callable[[Observations], Actions]  # (runs, players, n) observations -> everyone's actions

@@ -13,21 +13,21 @@ import numpy as np
 
 from ...base.arrays import Floats, Ints
 from ...envs import Chance, Simulation
-from ...envs.core.game import Actions, Observations
+from ...envs.core.terms import Actions, Observations
 
 DAYS_SAMPLED = 5  # of each episode
 _ORDER_STREAM, _START_STREAM = 2**31 + 1, 2**31 + 2  # which no game uses
 
 
 class Moment(NamedTuple):
-    """Some episodes just before one step. `places` index the (episodes, sampled days) of a `Sample`."""
+    """Some episodes just before one step. `places` index the (episodes, sampled days) of a `SampledDays`."""
 
     simulation: Simulation
     actions: Actions
     places: tuple[Ints, ...]
 
 
-class Sample:
+class SampledDays:
     """`days`, `seen` and `actions` lead with (episodes, sampled days) axes."""
 
     def __init__(self, beginning: Simulation, actions: Actions, profit: Floats) -> None:

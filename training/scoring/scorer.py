@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...base.arrays import Floats, keep_freed_memory
 from ...envs import Game
-from ...envs.core.game import OPTIMAL
+from ...envs.core.terms import OPTIMAL
 from .alternatives import best_alternative, profits_of
 from .before_noise import expected_regret, hindsight_regret
 from .definitions import RegretKind, definition_of, regret_kind
@@ -23,7 +23,7 @@ from .memory import Memories, memories_of, seat_policies
 from .policies import JointPolicy as JointPolicy
 from .policies import PolicyMaker as PolicyMaker
 from .policies import at_random
-from .sampled_days import Sample
+from .sampled_days import SampledDays
 
 _USUAL_STEPS = 1000  # for each seed, over all its episodes
 _NO_PROFIT = 1e-9
@@ -44,7 +44,7 @@ class _Trial(NamedTuple):
     episodes: Episodes
     played: Played
     memories: Memories
-    sample: Sample | None  # where regret is taken step by step
+    sample: SampledDays | None  # where regret is taken step by step
 
 
 def share_of(profit: Any, best: Any) -> Floats:
@@ -133,7 +133,7 @@ class Scorer:
             names = [player.name for player in self.game.players]
             memories = memories_of(make_policy, seeds[0], played.seen, names)
         by_step = self._kind is RegretKind.BEST_ACTION
-        sample = Sample(played.beginning, played.actions, played.total_reward) if by_step else None
+        sample = SampledDays(played.beginning, played.actions, played.total_reward) if by_step else None
         return _Trial(make_policy, episodes, played, memories, sample)
 
     def _regret(self, trial: _Trial, seats: Sequence[int]) -> Floats:

@@ -9,8 +9,9 @@ from gymnasium.vector.utils import batch_space
 from ....base.arrays import Flags, Floats
 from ....base.validation import InputError
 from ..footprint import check_batch
-from ..game import Game, Observations
+from ..game import Game
 from ..simulation import Seed, Simulation
+from ..terms import Observations
 from .partial_resets import take_mask
 from .rendering import METADATA, checked_mode, render
 from .scaling import as_paid, first_info, paid_payoffs
@@ -31,11 +32,8 @@ class BatchedMarket:
         render_mode: str | None = None,
         threads: int = 1,
     ) -> None:
-        self.game, self.simulation, self.num_envs = (
-            game,
-            Simulation(game, num_envs, max_cycles, threads),
-            num_envs,
-        )
+        self.game, self.num_envs = game, num_envs
+        self.simulation = Simulation(game, num_envs, max_cycles, threads)
         self.metadata = {"name": game.name, **METADATA}
         self.render_mode = checked_mode(render_mode)
         self.possible_agents = [player.name for player in game.players]
@@ -49,6 +47,9 @@ class BatchedMarket:
         check_batch(game, num_envs, self.single_observation_space)
         self.action_space = batch_space(self.single_action_space, num_envs)
         self.observation_space = batch_space(self.single_observation_space, num_envs)
+        self._flags = {
+            flag: np.full(num_envs, flag) for flag in (False, True)
+        }  # quicker to copy than to fill
 
     def reset(
         self, seed: Seed = None, options: dict[str, Any] | None = None
@@ -71,8 +72,8 @@ class BatchedMarket:
         return (
             observation,
             reward,
-            np.full(self.num_envs, terminated),
-            np.full(self.num_envs, truncated),
+            self._flags[terminated].copy(),
+            self._flags[truncated].copy(),
             info | extra,
         )
 

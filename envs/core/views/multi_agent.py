@@ -10,8 +10,9 @@ from pettingzoo import ParallelEnv
 from pettingzoo.utils.conversions import parallel_to_aec_wrapper
 
 from ....base.validation import InputError, check_known
-from ..game import Game, Info, Observations
+from ..game import Game
 from ..simulation import Simulation
+from ..terms import Info, Observations
 from .rendering import METADATA, checked_mode, render
 from .scaling import TRUE_REWARD, as_paid, first_info, paid_payoffs
 
@@ -85,7 +86,6 @@ class ParallelMarket(ParallelEnv[str, Observations, Any]):
         return render(self.simulation, self.render_mode)
 
     def _joint(self, actions: Mapping[str, Any]) -> Any:
-        self.simulation.chance  # noqa: B018 - raises if no episode is under way
         agents, check = self.possible_agents, self.simulation.check
         try:
             joint = np.array([[actions[agent] for agent in agents]])
@@ -93,6 +93,7 @@ class ParallelMarket(ParallelEnv[str, Observations, Any]):
                 return joint
         except (LookupError, TypeError, ValueError):
             pass  # the slower checks below name the cause
+        self.simulation.chance  # noqa: B018 - raises if no episode is under way
         if not isinstance(actions, Mapping):
             raise InputError(f"actions must be a dict by agent, not {type(actions).__name__}")
         check_known("agent", actions, agents)

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from ....base.arrays import Floats
-from ..game import Game, Info
+from ..game import Game
 from ..simulation import Simulation, Step
+from ..terms import Info
 
 TRUE_REWARD = "reward"
 

@@ -11,10 +11,11 @@ from gymnasium.vector.utils import batch_space
 
 from ....base.arrays import Flags, Floats, Ints
 from ..footprint import check_batch
-from ..game import Game, Info, Observations, own_info
+from ..game import Game
 from ..match import Match
 from ..opponents import seat_opponents
 from ..simulation import Seed, Simulation
+from ..terms import Info, Observations, own_info
 from .partial_resets import Cohort, gathered, reset_some, take_mask
 from .rendering import METADATA, checked_mode, render
 from .scaling import as_paid, first_info

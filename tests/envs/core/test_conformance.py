@@ -16,6 +16,8 @@ from pettingzoo import test as zoo
 from gridbid.envs.core.registry import gymnasium_id, markets
 from gridbid.market import InputError
 
+pytestmark = pytest.mark.slow
+
 CYCLES = 6
 KINDS = ("discrete", "continuous")
 

@@ -17,6 +17,8 @@ from gridbid.envs import day_ahead_v0, make_game
 from gridbid.envs.core.registry import gymnasium_id, markets
 from gridbid.market import InputError
 
+pytestmark = pytest.mark.slow
+
 ID = "gridbid/DayAhead-v0"
 
 

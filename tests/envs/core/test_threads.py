@@ -65,8 +65,9 @@ def test_skipped_counterfactuals():
     envs = modules.day_ahead_v0.vector_env(4, case="pglib:case30_ieee", markup_levels=3)
     envs.reset(seed=0)
     actions = np.array([[1, 2, 3, 4, 5, 6], [8, 2, 3, 4, 5, 6], [1, 7, 3, 4, 5, 6], [1, 2, 3, 4, 5, 6]])
-    assert (envs.game.inert, envs.game.repeats) == ({2, 3, 4, 5}, True)
+    assert (envs.game.seats_without_effect, envs.game.repeats) == ({2, 3, 4, 5}, True)
     quick = [envs.payoffs(actions, seat) for seat in range(6)]
-    envs.game.inert, envs.game.repeats = frozenset(), False
+    envs.game.inert, envs.game.repeats = frozenset(), False  # by its earlier name
+    assert not envs.game.seats_without_effect
     np.testing.assert_array_equal(quick, [envs.payoffs(actions, seat) for seat in range(6)])
     assert not modules.make_game("day_ahead_v0", forecast_error=0.1).repeats

@@ -5,6 +5,8 @@ import torchrl.envs as torchrl_envs
 
 from gridbid.envs.core.registry import markets
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("continuous", [False, True])
 @pytest.mark.parametrize("name", markets())

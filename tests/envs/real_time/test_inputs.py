@@ -87,6 +87,7 @@ def test_a_battery_takes_the_prices_of_a_downloaded_file():
     assert hours["reward"][:3].ravel().tolist() == pytest.approx(-expected[:3] * [30, 19, 0] / 0.9)
 
 
+@pytest.mark.slow
 def test_quarter_hours_are_averaged_and_a_run_takes_the_file(write, tmp_path, capsys):
     times = pd.date_range("2024-05-01", periods=2 * 96 + 3, freq="15min")
     rows = (f"{time:%Y-%m-%d %H:%M};{time.hour},{time.minute:02};900" for time in times)

@@ -58,7 +58,7 @@ def test_energy_is_conserved_and_money_balances(seed, bids, continuous):
     paid_out = sum(
         hours[key] for key in ("generator_revenue", "storage_revenue", "congestion_rent", "spill_charge")
     )
-    np.testing.assert_allclose(hours["load_payment"], paid_out, atol=1e-4)
+    np.testing.assert_allclose(hours["load_payment"], paid_out + hours["reserve_payment"], atol=1e-4)
     np.testing.assert_allclose(
         hours["generator_revenue"], (hours["lmp"] * hours["energy"])[..., 2:].sum(-1), atol=1e-4
     )
@@ -131,7 +131,7 @@ def test_no_observation_holds_an_actual_before_its_hour(source, hour):
         game = game_of(case=one_bus(0, thermal, {"capacity": 100, "linear": 0}, year=year))
         if source == "prices":  # the scale of observations is one of the whole file, so it is held
             game = game_of(prices=actual)
-            game.scale = game.venue.scale = game.scale._replace(centre=0.5)
+            game.scale = game.marketplace.scale = game.scale._replace(centre=0.5)
             game.calendar.start = year.start
         simulation = begun(game, date="2024-01-02")
         return [simulation.observe(), *play(simulation, np.full((hour + 1, 1, 1), IDLE))["seen"]]

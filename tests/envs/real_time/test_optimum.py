@@ -164,6 +164,7 @@ def test_scores_say_when_they_are_not_exact(options, reason):
     assert (scores["regret"] >= 0).all()
 
 
+@pytest.mark.slow
 def test_optimal_runs_and_resumes_in_the_middle_of_an_episode(tmp_path):
     options = {"case": random_grid(2), "storages": [BATTERY], "forecast_error": 0.1}
     settings = RunSettings(

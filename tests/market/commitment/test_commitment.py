@@ -6,7 +6,7 @@ import pytest
 
 from gridbid.market import Bids, Case, DcLine, Generator, InputError, Lse, Offers, clear, load_case, settle
 from gridbid.market.commitment import UnitStatus, commit, redispatch, uplift
-from gridbid.market.two_settlement.accounts import settle_twice
+from gridbid.market.two_settlement.settlement import settle_twice
 from support import pglib_file
 from support.commitment import PERIODS, brute_force, bus_loads, dispatch_cost, random_system
 
@@ -26,6 +26,7 @@ def one_bus(load, *units, **fields):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_commitment_equals_brute_force(seed):
     case, before = random_system(seed)
@@ -36,6 +37,7 @@ def test_commitment_equals_brute_force(seed):
     assert by_milp.gap < 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("part", "change"),
     [

@@ -89,6 +89,7 @@ def assert_keeps_the_rules(case, before, schedule):
         assert (np.abs(np.diff(path)) <= np.maximum(unit.ramp_up, unit.minimum * switches) + slack).all()
 
 
+@pytest.mark.slow
 def test_against_the_milp():
     excess, gaps = [], []
     for seed in range(16):

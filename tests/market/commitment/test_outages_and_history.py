@@ -49,6 +49,7 @@ def coal_paths(coal):
             yield switching + sum(1010 if on else 5000 for on in path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("availability", list(itertools.product((0, 1), repeat=4)), ids=str)
 def test_outages_equal_brute_force(availability):
     for held, (min_up, min_down) in itertools.product((-1, 0, 1), ((1, 1), (3, 1), (2, 3))):

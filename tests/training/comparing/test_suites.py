@@ -16,9 +16,11 @@ from gridbid.envs import make_game
 from gridbid.market import InputError
 from gridbid.training import Learner, load_run
 from gridbid.training.comparing import benchmarks, tuning
-from gridbid.training.comparing.field import REFERENCES, entries
+from gridbid.training.comparing.entrants import REFERENCES, entries
 from gridbid.training.comparing.standings import summary_of, verdicts_of
 from gridbid.training.running.jobs import Training
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.mark.usefixtures("_no_figures")

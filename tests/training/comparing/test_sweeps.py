@@ -10,6 +10,8 @@ from gridbid.training import Compute, Sweep, read_sweep, sweep
 from gridbid.training.running import runs
 from support import ROOT
 
+pytestmark = pytest.mark.slow
+
 BASE = {"env": "day_ahead_v0", "seeds": 2, "steps": 400, "episodes": 1}
 GRID = {"agent_settings.beta": [10, 100], "options.price_sensitivity": [0.0, 0.5, 1.0]}
 

@@ -15,6 +15,7 @@ from gridbid.training import Benchmark, RunSettings, Sweep, benchmark, evaluate,
 from support import ROOT, RTS, pglib_file
 
 pytestmark = [
+    pytest.mark.slow,
     pytest.mark.usefixtures("_no_figures"),
     pytest.mark.filterwarnings("ignore::gridbid.market.FileWarning"),
 ]

@@ -4,6 +4,8 @@ import pytest
 from gridbid.training import RunSettings, run
 from gridbid.training.running.references import EQUILIBRIUM, TRUTHFUL, references
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_five_bus_references_are_the_known_earnings():
     settings = RunSettings(env="day_ahead_v0")

@@ -17,6 +17,8 @@ from gridbid.training.running.lineup import lineup
 from gridbid.training.running.loop import start_match, train
 from support import ROOT
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = RunSettings(env="day_ahead_v0", seeds=2, first_seed=5, steps=40, score=True, episodes=1)
 CHECKPOINT = "checkpoints/seeds-5-6.npz"
 

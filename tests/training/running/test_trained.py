@@ -17,6 +17,8 @@ from gridbid.training.running.jobs import Job, Training
 from gridbid.training.storing.checkpoints import Store
 from support import DATA
 
+pytestmark = pytest.mark.slow
+
 SMALL = RunSettings(env="withholding_v0", seeds=2, first_seed=3, steps=60, episodes=1, max_cycles=10)
 DEEP = {"steps": 120, "num_envs": 4, "agent": "ppo"}
 QUICK = {"warm_up": 20, "rollout": 40, "batch_size": 20}

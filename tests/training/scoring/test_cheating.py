@@ -17,8 +17,10 @@ from gridbid.market import InputError
 from gridbid.training import one_step_regret, score
 from gridbid.training.scoring import SCORING, Scorer, derived_seeds
 from gridbid.training.scoring.given import policy_maker
-from gridbid.training.scoring.sampled_days import Sample
+from gridbid.training.scoring.sampled_days import SampledDays
 from support.pay_as_bid import PAID, symmetric_equilibrium
+
+pytestmark = pytest.mark.slow
 
 DUOPOLY = make_game("pay_as_bid_v0")
 MIX = symmetric_equilibrium()
@@ -85,7 +87,7 @@ def test_every_day_is_as_likely_to_be_sampled():
     simulation = Simulation(DUOPOLY, 4000, 7)
     simulation.reset(0)
     actions = np.broadcast_to(np.array([3, 1, 4, 1, 5, 9, 2])[:, None, None], (7, 4000, 2))
-    days = Sample(simulation, actions, np.zeros((7, 4000))).days
+    days = SampledDays(simulation, actions, np.zeros((7, 4000))).days
     assert all(len(set(each)) == 5 for each in days.tolist())
     assert np.bincount(days.ravel()) / 4000 == pytest.approx([5 / 7] * 7, abs=0.02)
 
@@ -163,6 +165,13 @@ def test_a_policy_that_remembers_and_mixes_has_the_regret_of_each_days_own_mix()
     expected = np.mean([(PAID @ mix).max() - mix @ PAID @ mix for mix in mixes])
     found = score(DUOPOLY, policy, episodes=10, max_cycles=4)["expected_regret"]
     assert found.tolist() == pytest.approx([expected] * 2, abs=0.01)
+
+
+def test_random_play_in_one_seat_meets_a_rivals_schedule_as_it_is():
+    scores = score(DUOPOLY, {0: "random"}, opponents={1: Counting(lambda day, _: 12 + 8 * (day % 2))})
+    expected = np.mean([PAID[:, bid].max() - PAID[:, bid].mean() for bid in (12, 20)])
+    assert (scores["expected_regret"][0], scores["score"][0]) == pytest.approx((expected, 0), abs=0.02)
+    assert scores["nashconv"][0] == pytest.approx(scores["regret"].sum())  # of the rival too
 
 
 def cycling():

@@ -5,7 +5,7 @@ from gridbid.envs import Simulation, logit_duopoly_v0, make_game
 from gridbid.market import InputError
 from gridbid.studies.pay_as_bid import HOURS, PAYMENT, duopoly
 from gridbid.training import collusion
-from gridbid.training.scoring import yardsticks
+from gridbid.training.scoring import profit_range
 
 LOGIT = "logit_duopoly_v0"
 NASH, HIGH, UNDERCUT = 1, 13, 6  # the last is the best response to HIGH
@@ -69,7 +69,7 @@ def test_luck_and_random_choices_are_the_same_on_every_path():
 
 def test_a_policy_with_luck_of_its_own_is_warned_of():
     generator = np.random.default_rng(0)
-    with pytest.warns(UserWarning, match="act differently on the same luck"):
+    with pytest.warns(UserWarning, match="act differently on the same noise"):
         collusion(LOGIT, lambda _: generator.integers(15), episodes=1)
 
 
@@ -91,9 +91,9 @@ def test_where_the_equilibrium_is_the_joint_maximum_there_is_no_gain_to_measure(
 
 def test_the_local_search_reaches_the_best_of_all_combinations(monkeypatch):
     game = make_game("day_ahead_v0", markup_levels=2, price_sensitivity=0.5)
-    exact = yardsticks.joint_maximum_of(game)
-    monkeypatch.setattr(yardsticks, "_MOST_TRIED", 0)
-    local = yardsticks.joint_maximum_of(game)
+    exact = profit_range.joint_maximum_of(game)
+    monkeypatch.setattr(profit_range, "_MOST_TRIED", 0)
+    local = profit_range.joint_maximum_of(game)
     simulation = Simulation(game, 2)
     simulation.reset(0)
     totals = simulation.step([exact.profile, local.profile]).reward.sum(axis=1)

@@ -15,6 +15,7 @@ from gridbid.market import InputError
 from gridbid.training import score
 from gridbid.training.scoring import scorer
 from gridbid.training.scoring.constants import best_constants, wrecking_constants
+from gridbid.training.storing.results import scores_by_seed
 from support.pay_as_bid import PAID, PRICES, symmetric_equilibrium
 
 
@@ -36,6 +37,24 @@ def test_the_mixed_equilibrium_has_regret_only_with_hindsight(equilibrium, most)
     assert (scores["expected_regret"] < most * scores["profit"]).all()
     assert (scores["regret"] > 0.2 * scores["profit"]).all()
     assert scores["score"].tolist() == pytest.approx([1, 1], abs=3 * most)
+
+
+@pytest.mark.parametrize(
+    ("name", "knows_the_noise"), [("pay_as_bid_v0", True), ("real_time_v0", True), ("cattle_cycle_v0", False)]
+)
+def test_the_table_says_whether_regret_is_taken_with_hindsight(name, knows_the_noise):
+    scores = score(name, "truthful", max_cycles=4, episodes=1)
+    assert set(scores["hindsight"]) == {knows_the_noise}
+
+
+def test_the_share_of_several_seats_is_their_profit_over_that_of_all_their_plans():
+    batteries = [{"bus": 2, "power": power, "energy": 80, "efficiency": 0.9} for power in (10, 40)]
+    scores = score("real_time_v0", "threshold", options={"storages": batteries}, max_cycles=48, episodes=1)
+    best = scores["profit"] / scores["share"]
+    assert (scores["regret"] > 0).all()
+    assert scores_by_seed(scores.assign(seed=0))["share"][0] == pytest.approx(
+        scores["profit"].sum() / best.sum()
+    )
 
 
 @pytest.mark.parametrize("tilt", [0, 3])
@@ -171,6 +190,7 @@ def test_a_views_episode_length_holds_and_its_wrappers_are_pointed_out():
         score(gymnasium.wrappers.NormalizeObservation(env), 1, episodes=1)
 
 
+@pytest.mark.slow
 def test_a_model_sees_observations_normalised_as_in_its_training(tmp_path):
     from stable_baselines3 import A2C
     from stable_baselines3.common.vec_env import VecNormalize
@@ -195,6 +215,7 @@ def test_a_model_sees_observations_normalised_as_in_its_training(tmp_path):
         score(envs, A2C.load(tmp_path / "model"), episodes=1)
 
 
+@pytest.mark.slow
 def test_a_view_is_found_inside_other_libraries_batches():
     from stable_baselines3 import A2C
 

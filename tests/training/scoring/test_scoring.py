@@ -60,6 +60,7 @@ def test_regret_against_the_dynamic_programme():
     assert "optimal policy" in scorer.definition
 
 
+@pytest.mark.slow
 def test_regret_with_state_is_the_gain_from_the_best_lasting_deviation():
     game = make_game("demand_response_v0")
     scorer, players = Scorer(game, episodes=2), len(game.players)
@@ -70,6 +71,7 @@ def test_regret_with_state_is_the_gain_from_the_best_lasting_deviation():
     assert "lower bound" in scorer.definition
 
 
+@pytest.mark.slow
 def test_a_seeds_records_and_scores_do_not_depend_on_its_batch():
     settings = RunSettings(env="day_ahead_v0", steps=60, record_every=7, score=True, episodes=2)
     batch, alone = (

@@ -42,6 +42,7 @@ def everyone(rule):
     return lambda seeds: Seated([Script(partial(rule, seat)) for seat in range(3)])
 
 
+@pytest.mark.slow
 def test_regret_against_rivals_who_answer_to_the_price_is_what_differential_evolution_finds():
     rival, episodes = GAME.challengers()[-3], Episodes(GAME, 50, derived_seeds(0, SCORING, 20))
     earned = episodes.play(everyone(rival)(episodes.seeds)).profit[:, 0].mean()

@@ -26,6 +26,7 @@ main(sys.argv[1:])
 """
 
 
+@pytest.mark.slow
 def test_a_second_command_is_refused_until_the_first_is_killed(tmp_path, capsys):
     command = [*COMMAND, str(tmp_path)]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

@@ -1,0 +1,1 @@
+"""The parts that only `demand_response_v0` uses."""

@@ -1,0 +1,1 @@
+"""What a market is played on: its case, its days, and the files that they come from."""

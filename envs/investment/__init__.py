@@ -1,0 +1,1 @@
+"""The parts that only the two investment games use."""

@@ -1,1 +1,0 @@
-"""What games are built from: calendars, offers, bids and firms."""

@@ -1,0 +1,1 @@
+"""The parts that only `real_time_v0` uses."""

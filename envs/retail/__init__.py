@@ -1,0 +1,1 @@
+"""The parts that only `retail_pricing_v0` uses."""

@@ -1,0 +1,1 @@
+"""The parts that only `two_settlement_v0` uses."""
