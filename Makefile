@@ -5,13 +5,16 @@ FOLDERS := agents base baselines cli envs market package reports studies tables 
 STRICT := install --quiet -c constraints.txt --config-settings editable_mode=strict
 INSTALL := $(BIN)/pip $(STRICT)
 
-.PHONY: demo test recipes lint types docs always
+.PHONY: demo test quick recipes lint types docs always
 
 demo: .venv/core-installed
 	$(BIN)/gridbid run bidding_v0 --agent q-learning --seat genco_2 --rivals truthful --seeds 5 --steps 4000 --score-every 400
 
 test: .venv/dev-installed
 	$(BIN)/pytest -n auto
+
+quick: .venv/dev-installed
+	$(BIN)/pytest -n auto -m "not slow"
 
 recipes: .venv/dev-installed build/rllib/installed
 	$(BIN)/python examples/recipes/check.py sb3 supersuit torchrl torch
