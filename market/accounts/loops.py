@@ -153,12 +153,8 @@ def post(
     Each run is finished while its accounts are in the processor's cache, so they are added up if `is_final`.
     """
     (quantity, lmp, flow, shed, spill, fallbacks), (members, links, hours) = outcome, grid
-    (demand, load), (position, accounts, totals) = orders, posting
-    (runs, periods, buses), lses, (supplies, owner, steps, imbalance_prices) = (
-        lmp.shape,
-        load.shape[2],
-        market,
-    )
+    (demand, load), (position, accounts, totals), (runs, periods, buses) = orders, posting, lmp.shape
+    (supplies, owner, steps, imbalance_prices), lses = market, load.shape[2]
     for run in range(runs):
         total, own_load, own_bids = totals[run], min(run, len(load) - 1), min(run, len(demand) - 1)
         for period in range(periods):
@@ -209,16 +205,12 @@ def carry_over(
 
     `held` has the quantities, the flows and the spill that it cleared.
     """
-    (quantity, flow, spill), (position, their_accounts, their_totals), (members, links, hours) = (
-        held,
-        earlier,
-        grid,
-    )
+    (quantity, flow, spill), (position, paid, collected), (members, links, hours) = held, earlier, grid
     for run in range(len(totals)):
         for k in range(len(members)):
             again = _sold(lmp, position, hours, run, k, members[k]["bus"])[1]
-            accounts[run, k]["revenue"] += their_accounts[run, k]["revenue"] - again
-        total, theirs = totals[run], their_totals[run]
+            accounts[run, k]["revenue"] += paid[run, k]["revenue"] - again
+        total, theirs = totals[run], collected[run]
         for period in range(len(hours)):
             total["congestion_rent"] -= hours[period] * _rent(lmp, quantity, flow, links, run, period)
             for bus in range(lmp.shape[2]):

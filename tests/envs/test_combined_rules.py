@@ -64,6 +64,25 @@ def test_zones_with_reserve(name, redispatch):
     assert info["load_payment"] / hours == pytest.approx(100 * 30 + 25 * 20 + cost)
 
 
+def test_reserve_that_redispatch_moves_at_cost_keeps_its_first_pay():
+    """Reserve is short at a price of 7, so energy costs 10 + 7. North makes 100 MW and holds 10 in the zone.
+
+    South holds 100. The grid then moves 40 MW of output south, and as much reserve north.
+    """
+    options = {"reserve_requirement": 120, "reserve_shortage_price": 7, "pricing": "zonal"}
+    reward, info = first_step("day_ahead_v0", [0, 0], case=TWO_BUSES, **options)
+    assert info["reserve"].tolist() == pytest.approx([50, 60])
+    assert (reward / 2).tolist() == pytest.approx([100 * 7 + 10 * 7, 100 * 7])
+
+
+def test_a_battery_that_redispatch_moves_is_paid_its_lmp():
+    """It asks 20, above the zone's 10. The grid then needs its 10 MW in the south, where the LMP is 30."""
+    options = {"case": TWO_BUSES, "storages": [EMPTY | {"initial": 1}], "bids": "prices", "continuous": True}
+    bids = make_game("real_time_v0", **options).scale.scaled(np.array([0.0, 20.0]))
+    reward, info = first_step("real_time_v0", [bids], pricing="zonal", **options)
+    assert (reward[0], info["redispatch_cost"]) == pytest.approx((10 * 30, 40 * (30 - 10)))
+
+
 def test_a_redispatch_market_takes_its_own_offer_in_real_time():
     """South offers 40 and sells nothing in the zone. It then asks 60 for the 40 MW that the grid needs."""
     options = {"offer_prices": (10, 60), "price_levels": 6, "strategic": ["South"], "storages": [EMPTY]}
