@@ -135,6 +135,7 @@ def test_every_package_and_data_file_is_listed():
     assert {path for path in files if path.suffix != ".py"} == data
 
 
+@pytest.mark.slow
 def test_the_root_package_registers_the_ids_and_loads_nothing_heavy(tmp_path):
     code = (
         "import sys, gridbid, gymnasium; gymnasium.make('gridbid/DayAhead-v0'); "

@@ -87,6 +87,7 @@ def test_truthful_accounts_are_those_of_settle(seed):
     assert_close(info["spill_charge"], money.spill_charge.sum())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_two_settlements(seed):
     case, rule = random_system(seed)[0], ("none", "buc", "rac")[seed // 3 % 3]

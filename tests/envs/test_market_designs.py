@@ -191,6 +191,7 @@ def tree(seed, limited):
     return replace(case, lines=lines)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 @pytest.mark.parametrize("grid", ["no limits", "no loops"])
 def test_zonal_equals_nodal_where_zones_hide_nothing(grid, seed):

@@ -96,6 +96,7 @@ def test_the_settings_of_a_milp_need_one(options, message):
     assert [each.filename for each in caught] == [__file__]
 
 
+@pytest.mark.slow
 def test_what_has_an_effect_or_is_a_default_draws_no_warning():
     assert behaviour("two_settlement_v0", {"gap": 0.1, "rule": "buc", "solver": "highs"})[1] == []
     assert behaviour("day_ahead_v0", {"reserve_levels": 5, "test_share": np.float64(0.2)})[1] == []

@@ -91,6 +91,7 @@ def test_costs_are_rates_and_settlements_and_schedules_are_dollars():
     np.testing.assert_allclose(uplift(quarterly), uplift(hourly), atol=1e-5)
 
 
+@pytest.mark.slow
 def test_a_battery_trades_each_quarter_of_a_users_prices():
     """Prices go 10, 10, 50, 50 in every hour, so 1 MW earns $20 an hour. The hourly means are all 30."""
     prices = pd.Series(

@@ -33,6 +33,7 @@ def test_the_best_bid_on_a_linear_supply_curve_is_half_of_what_the_rival_leaves(
     assert envs.payoffs([[0, rival]], "X").argmax() == (140 - rival) / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("seed", [1, 3, 4, 6, 9])
 def test_rewards_equal_the_public_accounts_day_after_day(rule, seed):

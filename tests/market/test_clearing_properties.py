@@ -23,6 +23,7 @@ def periods(days):
             yield day, hour, Period(day.case, hour), Period.point(day, hour)
 
 
+@pytest.mark.slow
 def test_the_sample_has_every_hard_feature(days):
     limits = [np.array([line.limit for line in day.case.lines]) for day in days]
     assert sum((np.abs(day.flow) > limit - 1e-6).any() for day, limit in zip(days, limits, strict=True)) > 50
@@ -67,6 +68,7 @@ def test_money_balances(days):
         assert (money.congestion_rent > -1e-4).all()
 
 
+@pytest.mark.slow
 def test_a_period_does_not_depend_on_those_before_it(days):
     for day in days:
         backwards = Bids(
@@ -79,6 +81,7 @@ def test_a_period_does_not_depend_on_those_before_it(days):
             )
 
 
+@pytest.mark.slow
 def test_the_order_of_generators_does_not_matter(days):
     for day in days:
         other = clear(replace(day.case, generators=day.case.generators[::-1]))

@@ -197,6 +197,7 @@ def test_curved_and_stepped_offers_agree_with_highs(ames5):
         np.testing.assert_allclose(ours.reserve_price, theirs.reserve_price, atol=5e-3)
 
 
+@pytest.mark.slow
 def test_a_real_system_agrees_with_highs():
     case = load_case("rts-gmlc").on("2020-07-15")
     limit = [0.2 * unit.capacity * (unit.linear > 0) for unit in case.generators]

@@ -257,6 +257,7 @@ def test_an_end_is_never_made_up(series, values):
         series(wide({"a": values}), fill_gaps=5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("style", ["starts", "ends", "counted", "Z"])
 @pytest.mark.parametrize("day", ["2024-03-09", "2024-11-02"])
 def test_local_time_wins_beside_utc(series, day, style):

@@ -26,6 +26,7 @@ def load(write):
     return read
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "values"),
     [
@@ -95,6 +96,7 @@ def test_regions_are_all_kept_without_a_word(load, names):
         assert load(columns) == columns
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "columns",
     [

@@ -30,6 +30,7 @@ def truthful_day(**options):
     }
 
 
+@pytest.mark.slow
 def test_spill_is_reported_with_its_cause_and_its_cure(tmp_path, capsys):
     assert truthful_day(case=NIGHT)["A"]["spill"] == pytest.approx(180)
     assert truthful_day(case=NIGHT, may_stop=True)["A"]["spill"] == 0

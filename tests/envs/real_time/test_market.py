@@ -165,6 +165,7 @@ def test_scripts_on_a_plain_day(bids):
         assert np.sum(rewards) == pytest.approx(earned), script
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::gridbid.market.FileWarning")
 def test_rts_gmlc_plays_its_own_battery_on_a_committed_day():
     case = load_case("rts-gmlc")

@@ -46,6 +46,7 @@ def test_price_takers_close_the_spread(efficiency, discharge):
     assert hours["reward"].sum() == pytest.approx(0, abs=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("efficiency", "owners", "discharge", "profit"),
     [(1, 1, 100, 2000), (0.8, 1, 68.293, 1195.12), (1, 2, 133.33, 1777.78), (0.8, 2, 91.057, 1062.33)],

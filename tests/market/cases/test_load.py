@@ -36,6 +36,7 @@ def test_pglib_without_the_extra_says_what_to_install(monkeypatch):
         load_case("pglib:case14_ieee")
 
 
+@pytest.mark.slow
 def test_importing_the_market_loads_no_table_library():
     code = "import sys, gridbid.market; print({'pandas', 'openpyxl', 'scipy.io'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -64,6 +64,7 @@ def test_the_random_systems_exercise_every_constraint(part, change):
     assert any(map(matters, SEEDS))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS[:15])
 def test_prices_lie_between_the_costs_of_a_little_less_and_a_little_more_load(seed):
     (case, before), day, step = random_system(seed), committed(seed), 0.05

@@ -79,6 +79,7 @@ def test_a_unit_that_idles_for_nothing_stays_on_through_a_lull():
     assert day.clearing.dispatch[:, 0] == pytest.approx([100, 0, 100, 100])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_sets_too_small_for_the_load_are_tried_where_they_could_win(seed):
     """Cheap lost load, offers below zero and bids all make small sets attractive."""

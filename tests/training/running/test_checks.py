@@ -47,6 +47,7 @@ def test_sizes_are_refused_with_the_estimate(flags, message, tmp_path, monkeypat
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_the_worst_sizes_are_refused_before_training_or_torch_is_imported(write):
     code = (
         "import sys; sys.modules.update(torch=None, pandas=None); from gridbid.cli import main; "

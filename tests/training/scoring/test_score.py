@@ -57,6 +57,7 @@ def test_the_share_of_several_seats_is_their_profit_over_that_of_all_their_plans
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tilt", [0, 3])
 def test_expected_regret_is_that_of_the_payoff_matrix(tilt):
     chances = np.exp(tilt * PRICES) / np.exp(tilt * PRICES).sum()
