@@ -114,5 +114,5 @@ def _gain(found: Collusion) -> str:
     doubt = {"local search": ", against a joint maximum from a local search"}.get(
         found.basis["joint_maximum"]
     )
-    roughly = ", against approximate profit_range" * ("approximate" in found.basis.values())
+    roughly = ", against approximate yardsticks" * ("approximate" in found.basis.values())
     return f"{found.gain:z.3f}{doubt or roughly}"

@@ -47,9 +47,8 @@ class BatchedMarket:
         check_batch(game, num_envs, self.single_observation_space)
         self.action_space = batch_space(self.single_action_space, num_envs)
         self.observation_space = batch_space(self.single_observation_space, num_envs)
-        self._flags = {
-            flag: np.full(num_envs, flag) for flag in (False, True)
-        }  # quicker to copy than to fill
+        # These are quicker to copy than to fill in each step.
+        self._flags = {flag: np.full(num_envs, flag) for flag in (False, True)}
 
     def reset(
         self, seed: Seed = None, options: dict[str, Any] | None = None

@@ -5,6 +5,7 @@ from gridbid.envs import Simulation, logit_duopoly_v0, make_game
 from gridbid.market import InputError
 from gridbid.studies.pay_as_bid import HOURS, PAYMENT, duopoly
 from gridbid.training import collusion
+from gridbid.training.running import collusion_report
 from gridbid.training.scoring import profit_range
 
 LOGIT = "logit_duopoly_v0"
@@ -87,6 +88,12 @@ def test_where_the_equilibrium_is_the_joint_maximum_there_is_no_gain_to_measure(
     assert found.gains["joint_maximum"].item() == pytest.approx(HOURS * PAYMENT["nodal"])
     assert np.isnan(found.gain)
     assert "not defined" in found.definition
+
+
+def test_a_report_says_when_the_gain_is_approximate():
+    found = collusion(LOGIT, punish_once, episodes=1)
+    found.basis["joint_maximum"] = "approximate"
+    assert collusion_report._gain(found) == f"{found.gain:.3f}, against approximate yardsticks"
 
 
 def test_the_local_search_reaches_the_best_of_all_combinations(monkeypatch):
